@@ -1,0 +1,54 @@
+#!/usr/bin/env python3
+"""Run nwexact from a clone with nothing but Python: sets up `.venv` on first use.
+
+python3 run.py solve ta001     any nwexact command
+python3 run.py test            the tests (further arguments go to pytest)
+python3 run.py lint            ruff and mypy
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+HOME = ROOT / ".venv"
+PYTHON = str(HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def install(extras: str) -> None:
+    """Install the project into `.venv`, unless this `pyproject.toml` is already installed there."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()[:16]
+    stamp = HOME / f"installed-{digest}{extras}"
+    if stamp.exists():
+        return
+    print("Setting up .venv; this happens once.", file=sys.stderr)
+    if not Path(PYTHON).exists():
+        venv.create(HOME, with_pip=True)
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".{extras}"]
+    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The installation failed; pip's message is above.")
+    stamp.touch()
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
+        sys.exit("nwexact needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        install("[dev]")
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
+    if arguments == ["lint"]:
+        install("[dev]")
+        checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
+        return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
+    install("")
+    command = [PYTHON, "-P", "-m", "nwexact", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)  # Ctrl-C then reaches nwexact alone
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
