@@ -1,0 +1,101 @@
+"""Statistics of gaps. Where a sample says nothing, the answer is None and a sentence, never NaN."""
+
+import itertools
+import statistics
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+LEVEL = 0.05
+FEWEST_DIFFERENCES = 6  # with fewer, no signed-rank test can reach the level
+FEWEST_BLOCKS = 5
+
+
+def gap(value: float, reference: float) -> float | None:
+    """The paper's percentage relative error. There is none against a reference of 0, unless the value is 0 too."""
+    if value == reference:
+        return 0.0
+    return 100 * (value - reference) / reference if reference else None
+
+
+class Description(NamedTuple):
+    mean: float | None
+    std: float | None
+    ci_low: float | None
+    ci_high: float | None
+    worst: float | None
+
+
+def describe(gaps: Sequence[float]) -> Description:
+    """With the sample standard deviation, and Student's 95% interval for the mean."""
+    if len(gaps) < 2:
+        only = gaps[0] if gaps else None
+        return Description(only, None, None, None, only)
+    mean, std = statistics.fmean(gaps), statistics.stdev(gaps)
+    margin = float(stats.t.ppf(1 - LEVEL / 2, len(gaps) - 1)) * std / len(gaps) ** 0.5
+    return Description(mean, std, mean - margin, mean + margin, max(gaps))
+
+
+class Friedman(NamedTuple):
+    statistic: float | None
+    p: float | None
+    statement: str
+
+
+def friedman(gaps: Mapping[str, Sequence[float]]) -> Friedman:
+    """Do the methods differ at all? `gaps` holds each method's gaps on the same instances."""
+    samples = np.array(list(gaps.values()))
+    if len(gaps) < 3 or samples.shape[1] < FEWEST_BLOCKS:
+        return Friedman(None, None, f"No Friedman test: it needs 3 methods and {FEWEST_BLOCKS} instances.")
+    if (samples == samples[0]).all():
+        return Friedman(None, None, "No Friedman test: the methods tie on every instance.")
+    statistic, p = map(float, stats.friedmanchisquare(*samples))
+    verdict = "the methods differ" if p < LEVEL else "no difference is shown"
+    chance = "p < 1e-300" if p < 1e-300 else f"p = {p:.3g}"
+    return Friedman(statistic, p, f"Friedman test on {samples.shape[1]} instances: {verdict} ({chance}).")
+
+
+class Pair(NamedTuple):
+    first: str
+    second: str
+    wins: int
+    ties: int
+    losses: int
+    p: float | None
+    p_holm: float | None
+    statement: str
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down correction.
+
+    >>> holm([0.01, 0.04, 0.03])
+    [0.03, 0.06, 0.06]
+    """
+    adjusted, running = [0.0] * len(p_values), 0.0
+    for rank, index in enumerate(np.argsort(p_values)):
+        adjusted[index] = running = max(running, min(1.0, (len(p_values) - rank) * p_values[index]))
+    return adjusted
+
+
+def _pair(first: str, second: str, differences: np.ndarray) -> Pair:
+    wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
+    pair = Pair(first, second, wins, len(differences) - wins - losses, losses, None, None, "tie on every instance")
+    if wins + losses < FEWEST_DIFFERENCES:
+        return pair._replace(statement="too few differences to test") if wins + losses else pair
+    differences = differences[differences != 0]
+    p = float(stats.wilcoxon(differences, method="exact" if len(differences) <= 25 else "approx").pvalue)
+    better = first if stats.rankdata(abs(differences)) @ np.sign(differences) < 0 else second
+    return pair._replace(p=p, statement=f"{better} is better")
+
+
+def wilcoxon(gaps: Mapping[str, Sequence[float]]) -> list[Pair]:
+    """A two-sided signed-rank test for each pair of methods, with Holm's correction over the pairs tested."""
+    pairs = [_pair(one, other, np.subtract(gaps[one], gaps[other])) for one, other in itertools.combinations(gaps, 2)]
+    tested = {index: pair.p for index, pair in enumerate(pairs) if pair.p is not None}
+    for index, p in zip(tested, holm(list(tested.values())), strict=True):
+        statement = pairs[index].statement if p < LEVEL else "no difference is shown"
+        pairs[index] = pairs[index]._replace(p_holm=p, statement=statement)
+    return pairs
