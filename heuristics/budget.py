@@ -1,0 +1,78 @@
+"""The stop rule that every search shares."""
+
+import copy
+import math
+import threading
+from collections.abc import Iterator
+
+from heuristics.compiled import clock
+
+STEPS_PER_UNIT = 1e9  # searches count steps of about a nanosecond, so a unit of work is about a second
+SLICE_STEPS = 2e7
+
+
+class Budget:
+    """How much a search may still do.
+
+    Searches plan with `used` and `left`. These are seconds, or units of work when there is a work limit:
+    then no decision depends on the clock, and a seeded run repeats.
+    """
+
+    def __init__(self, seconds: float = math.inf, work: float | None = None) -> None:
+        self._started = clock()
+        self._deadline = self._started + seconds
+        self._stop = threading.Event()
+        self._steps = [0.0]  # shared with the parts of this budget
+        self.counts_work = work is not None
+        self._end = seconds if work is None else work
+
+    @property
+    def seconds(self) -> float:
+        """Time since the start of the whole run."""
+        return clock() - self._started
+
+    @property
+    def overtime(self) -> float:
+        """Seconds past the time limit of the whole run; negative before it."""
+        return clock() - self._deadline
+
+    @property
+    def used(self) -> float:
+        return self._steps[0] / STEPS_PER_UNIT if self.counts_work else self.seconds
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self._end - self.used)
+
+    @property
+    def expired(self) -> bool:
+        return self._stop.is_set() or self.used >= self._end or self.overtime >= 0
+
+    def spend(self, steps: float) -> None:
+        self._steps[0] += steps
+
+    def stop(self) -> None:
+        """End the whole run, with all its parts and threads."""
+        self._stop.set()
+
+    def part(self, share: float, at_most: float = math.inf) -> "Budget":
+        """A budget for one phase: `share` of what is left here, and no more than `at_most`."""
+        part = copy.copy(self)
+        part._end = self.used + min(share * self.left, at_most)
+        return part
+
+    def for_thread(self) -> "Budget":
+        """The same limits with a count of work of its own."""
+        twin = copy.copy(self)
+        twin._steps = list(self._steps)
+        return twin
+
+    def slices(self, first: int, end: int, steps_each: float) -> Iterator[tuple[int, int]]:
+        """Cut a range into pieces short enough for a kernel to run between looks at the clock."""
+        size = max(1, int(SLICE_STEPS / max(steps_each, 1)))
+        for start in range(first, end, size):
+            if self.expired:
+                return
+            stop = min(start + size, end)
+            self.spend((stop - start) * steps_each)
+            yield start, stop

@@ -1,0 +1,43 @@
+"""The weighted path that every solver works on."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[Any]
+Order: TypeAlias = NDArray[np.int64]
+
+
+class Path(NamedTuple):
+    """Visit every job once, from the start node, at the least weighted length.
+
+    `lengths[i, j]` is how much later j ends than i when it follows i. Of n jobs, row n is the start node and
+    column n is zero, so an order is also a tour from node n back to it. The diagonal is the length from a job
+    to a copy of itself.
+
+    The last arc has weight 1, and each arc before it `slope` more: 1 for total completion time, 0 for makespan.
+    """
+
+    lengths: Ints
+    slope: int
+
+    @property
+    def size(self) -> int:
+        return len(self.lengths) - 1
+
+
+def weights(size: int, slope: int) -> Ints:
+    """The weight of the arc into each position.
+
+    >>> weights(3, slope=1).tolist(), weights(3, slope=0).tolist()
+    ([3, 2, 1], [1, 1, 1])
+    """
+    return 1 + slope * np.arange(size - 1, -1, -1, dtype=np.int64)
+
+
+def cost(path: Path, order: Order) -> int:
+    """The weighted length of `order`."""
+    before = np.concatenate(([path.size], order[:-1]))
+    return int(weights(len(order), path.slope) @ path.lengths[before, order])
