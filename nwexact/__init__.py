@@ -1,0 +1,74 @@
+"""Optimal schedules, trusted bounds and reference heuristics for the no-wait flow shop.
+
+>>> import nwexact
+>>> result = nwexact.solve(nwexact.Instance([[3, 2, 4], [1, 5, 2]]))
+>>> result.value, result.status, result.sequence
+(20, 'optimal', ['2', '1'])
+
+What this module exports is the public API. Names load on first use, so that `nwexact --help` is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from nwexact._shadowing import refuse_shadowing
+from nwexact._version import __version__
+from nwexact.errors import InputError, NwexactError, SolverError
+
+refuse_shadowing()
+
+if TYPE_CHECKING:
+    from nwexact.delays import delay_graph, delay_matrix
+    from nwexact.experiments.comparing import compare
+    from nwexact.experiments.comparison import Comparison
+    from nwexact.formats import read, read_all
+    from nwexact.generating import generate
+    from nwexact.instance import Instance
+    from nwexact.result import Progress, Result
+    from nwexact.solving import certify, solve
+    from nwexact.verifying import Verdict, verify
+
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Instance",
+    "NwexactError",
+    "Progress",
+    "Result",
+    "SolverError",
+    "Verdict",
+    "__version__",
+    "certify",
+    "compare",
+    "delay_graph",
+    "delay_matrix",
+    "generate",
+    "read",
+    "read_all",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "delays": ("delay_graph", "delay_matrix"),
+    "experiments.comparing": ("compare",),
+    "experiments.comparison": ("Comparison",),
+    "formats": ("read", "read_all"),
+    "generating": ("generate",),
+    "instance": ("Instance",),
+    "result": ("Progress", "Result"),
+    "solving": ("certify", "solve"),
+    "verifying": ("Verdict", "verify"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"nwexact.{module}"), name)
+        raise AttributeError(f"module 'nwexact' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

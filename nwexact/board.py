@@ -1,0 +1,77 @@
+"""The best order and bound so far, shared by the threads of a run. Values are in the path's units."""
+
+import threading
+from typing import NamedTuple
+
+from heuristics.budget import Budget
+from heuristics.path import Ints, Order, Path, cost
+
+
+class Certificate(NamedTuple):
+    """A multiplier per job, in units of 1 / `scale`. They prove `bound`, and if `tight` no more than that."""
+
+    bound: int
+    multipliers: Ints
+    scale: int
+    tight: bool
+
+
+class Standing(NamedTuple):
+    order: Order | None = None
+    value: int = 2**62
+    bound: int = 0
+    bound_by: str = "bound"
+    certificate: Certificate | None = None
+
+
+class Board:
+    """Stops the budget once the gap is at most `target_gap` percent. With None it never does."""
+
+    def __init__(self, path: Path, budget: Budget, target_gap: float | None) -> None:
+        self._path, self._budget, self._target_gap = path, budget, target_gap
+        self._lock = threading.Lock()
+        self.standing = Standing()
+        self.history: list[tuple[float, int, int]] = []
+
+    @property
+    def order(self) -> Order:
+        assert self.standing.order is not None
+        return self.standing.order
+
+    @property
+    def value(self) -> int:
+        return self.standing.value
+
+    @property
+    def bound(self) -> int:
+        return self.standing.bound
+
+    def _post(self, standing: Standing) -> None:
+        old, self.standing = self.standing, standing
+        if standing.order is None or (old.value, old.bound) == (standing.value, standing.bound):
+            return
+        self.history.append((self._budget.seconds, standing.value, standing.bound))
+        if self._target_gap is not None and 100 * (self.value - self.bound) <= self._target_gap * self.value:
+            self._budget.stop()
+
+    def offer(self, order: Order) -> None:
+        value = cost(self._path, order)
+        with self._lock:
+            if value < self.value:
+                self._post(self.standing._replace(order=order.copy(), value=value))
+
+    def raise_bound(self, bound: int, by: str) -> None:
+        """Record a bound that rests on an engine's search."""
+        with self._lock:
+            if bound > self.bound:
+                self._post(self.standing._replace(bound=bound, bound_by=by))
+
+    def certify(self, certificate: Certificate) -> None:
+        """Record a bound that anyone can recompute."""
+        with self._lock:
+            standing = self.standing
+            if standing.certificate is None or certificate.bound > standing.certificate.bound:
+                standing = standing._replace(certificate=certificate)
+            if certificate.bound >= standing.bound:
+                standing = standing._replace(bound=certificate.bound, bound_by="bound")
+            self._post(standing)

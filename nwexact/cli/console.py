@@ -1,0 +1,106 @@
+"""Answers go to standard output; progress and notices go to standard error."""
+
+import contextlib
+import importlib
+import json
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from nwexact.outputs.escaping import printable
+
+QUIET_SECONDS = 1.0  # a run shorter than this shows no progress
+SECONDS_BETWEEN_LINES = 2.0
+
+
+def answer(text: object) -> None:
+    print(printable(str(text)), flush=True)
+
+
+def answer_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False), flush=True)
+
+
+def notice(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+class Status:
+    """The latest state of a long run: a line of text, and how far along it is."""
+
+    def __init__(self) -> None:
+        self.text, self.done, self.total = "", 0.0, 0.0
+
+    def count(self, done: int, total: int) -> None:
+        self.text, self.done, self.total = f"{done:,} of {total:,} runs", done, total
+
+
+@contextlib.contextmanager
+def _display(status: Status) -> Iterator[Callable[[float], None]]:
+    """A function that shows `status`: as a bar in a terminal, and as a line now and then in a log."""
+    if not sys.stderr.isatty():
+        shown, when = "", -SECONDS_BETWEEN_LINES
+
+        def log(seconds: float) -> None:
+            nonlocal shown, when
+            if status.text != shown and seconds - when >= SECONDS_BETWEEN_LINES:
+                shown, when = status.text, seconds
+                share = status.done / status.total if status.total else None
+                notice(f"{seconds:6.1f} s  " + ("" if share is None else f"[{'#' * int(20 * share):<20}] ") + shown)
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    columns = TextColumn("{task.fields[seconds]:5.0f} s"), BarColumn(20), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=None, seconds=0)
+        yield lambda seconds: bar.update(
+            task, description=status.text, completed=status.done, total=status.total or None, seconds=seconds
+        )
+
+
+def _load_numba_lean() -> None:
+    """numba imports scipy.linalg only to see whether it is there. No kernel uses it, and it takes a quarter second."""
+    probed = "scipy.linalg.cython_blas"
+    if probed not in sys.modules:
+        sys.modules[probed] = None  # type: ignore[assignment]
+        try:
+            with contextlib.suppress(ImportError):
+                importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[probed]
+
+
+@contextlib.contextmanager
+def showing_status() -> Iterator[Status]:
+    """Show what the block writes to its `Status`, and say so if it has to wait for the compiler."""
+    from heuristics.compiled import has_compiled
+
+    _load_numba_lean()
+    status, over, started = Status(), threading.Event(), time.monotonic()
+
+    def show() -> None:
+        explained = False
+        with contextlib.ExitStack() as stack:
+            display = None
+            while not over.wait(0.1):
+                if has_compiled() and not explained:
+                    explained = True
+                    notice(
+                        "First run: compiling for this machine, which takes up to half a minute. Later runs are quick."
+                    )
+                if (seconds := time.monotonic() - started) >= QUIET_SECONDS:
+                    display = display or stack.enter_context(_display(status))
+                    display(seconds)
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield status
+    finally:
+        over.set()
+        thread.join()

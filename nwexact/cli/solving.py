@@ -1,0 +1,119 @@
+"""The commands `solve` and `certify`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from nwexact.cli.console import answer, answer_json, notice, showing_status
+from nwexact.cli.options import (
+    Json,
+    Objective,
+    Seed,
+    Source,
+    WorkLimit,
+    input_files,
+    job_names,
+    load,
+    options_from,
+    reads_instances,
+)
+
+if TYPE_CHECKING:
+    from nwexact.formats.options import ReadOptions
+    from nwexact.result import Progress, Result
+
+
+def _search_options(
+    seed: Seed = 0,
+    workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: all cores]")] = None,
+    objective: Objective = "tct",
+    work_limit: WorkLimit = None,
+    target_gap: Annotated[float, Option(metavar="PERCENT", help="Stop once the gap is this small.")] = 0.0,
+    start_order: Annotated[
+        str | None, Option(metavar="JOBS", help="An order to improve: job names with commas, or a result file.")
+    ] = None,
+    memory_limit: Annotated[float, Option(metavar="MB", help="Memory that a proof may fill.")] = 2000,
+) -> dict[str, Any]:
+    return dict(locals())
+
+
+def _output_options(
+    output: Annotated[
+        list[str] | None, Option("--output", "-o", metavar="FILE", help="Save the result as .json.")
+    ] = None,
+    json: Json = False,
+) -> dict[str, Any]:
+    return {"files": output or [], "json": json}
+
+
+def _run(
+    solver: "Callable[..., Result]", source: str, reading: "ReadOptions", search: dict[str, Any], out: dict[str, Any]
+) -> None:
+    import os
+
+    from nwexact.files import check_output
+    from nwexact.result import gap_percent
+    from nwexact.units import format_time
+    from nwexact.verifying import load_result
+
+    for file in out["files"]:
+        check_output(file, [".json"], input_files(source, reading))
+    instance = load(source, reading)
+    if (start := search.pop("start_order")) is not None:
+        start = list(map(str, load_result(start)["sequence"])) if os.path.isfile(start) else job_names(start, instance)
+    with showing_status() as status:
+
+        def show(now: "Progress") -> None:
+            value, bound = (format_time(time, instance._clock) for time in now[1:])
+            status.text = f"value {value}  bound {bound}  gap {gap_percent(*now[1:]):.3g}%"
+
+        result = solver(instance, start=start, progress=show, **search)
+    for note in result.notes:
+        notice(f"Note: {note}")
+    if result.interrupted:
+        notice("Interrupted: this is the best so far.")
+    answer_json(result.to_dict()) if out["json"] else answer(result)
+    for file in out["files"]:
+        result.save(file)
+        notice(f"Wrote {file}")
+    if result.interrupted:
+        raise typer.Exit(130)
+
+
+@reads_instances
+@options_from(search=_search_options, out=_output_options)
+def solve(
+    source: Source,
+    reading: "ReadOptions",
+    search: dict[str, Any],
+    out: dict[str, Any],
+    method: Annotated[str, Option("--method", "-m", metavar="NAME", help="See `nwexact methods`.")] = "auto",
+    time_limit: Annotated[
+        float | None,
+        Option("--time-limit", "-t", metavar="SECONDS", help="[default: 10; none for the paper's methods]"),
+    ] = None,
+) -> None:
+    """Find the best order, with a bound on how good it is."""
+    from nwexact import solving
+
+    _run(partial(solving.solve, method=method, time_limit=time_limit), source, reading, search, out)
+
+
+@reads_instances
+@options_from(search=_search_options, out=_output_options)
+def certify(
+    source: Source,
+    reading: "ReadOptions",
+    search: dict[str, Any],
+    out: dict[str, Any],
+    engine: Annotated[str, Option(metavar="auto|cpsat|dp", help="What closes the gap.")] = "auto",
+    prune: Annotated[bool, Option(help="Without pruning, CP-SAT solves the whole graph as a second opinion.")] = True,
+    time_limit: Annotated[float | None, Option("--time-limit", "-t", metavar="SECONDS", help="[default: 60]")] = None,
+) -> None:
+    """Prove an order optimal, or bound it as tightly as time allows."""
+    from nwexact import solving
+
+    _run(partial(solving.certify, engine=engine, prune=prune, time_limit=time_limit), source, reading, search, out)

@@ -1,0 +1,106 @@
+"""The commands `verify`, `generate`, `graph` and `methods`."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from nwexact.cli.console import answer, answer_json, notice
+from nwexact.cli.options import Json, Objective, Seed, Source, input_files, job_names, load, reads_instances
+from nwexact.errors import InputError
+from nwexact.files import check_output, write_text
+
+if TYPE_CHECKING:
+    from nwexact.formats.options import ReadOptions
+
+Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="[default: standard output]")]
+
+
+def _deliver(text: str, output: str | None) -> None:
+    if output is None:
+        answer(text.rstrip("\n"))
+    else:
+        write_text(output, text)
+        notice(f"Wrote {output}")
+
+
+@reads_instances
+def verify(
+    source: Source,
+    reading: "ReadOptions",
+    result: Annotated[str | None, Argument(metavar="[RESULT.json]", help="As saved by solve or certify.")] = None,
+    sequence: Annotated[str | None, Option(metavar="JOBS", help="An order found elsewhere: names with commas.")] = None,
+    objective: Objective = "tct",
+    full: Annotated[bool, Option("--full", help="Recompute the bound even above 1,000 different jobs.")] = False,
+    json: Json = False,
+) -> None:
+    """Recheck a result, or an order found elsewhere."""
+    from nwexact import verifying
+
+    instance = load(source, reading)
+    names = None if sequence is None else job_names(sequence, instance)
+    verdict = verifying.verify(instance, result, sequence=names, objective=objective, full=full)
+    answer_json({"format": 1, "ok": verdict.ok, **dataclasses.asdict(verdict)}) if json else answer(verdict)
+    if not verdict:
+        raise typer.Exit(1)
+
+
+def generate(
+    jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="Number of jobs.")] = 20,
+    machines: Annotated[int, Option("--machines", "-m", metavar="M", help="Number of machines.")] = 5,
+    seed: Seed = 0,
+    low: Annotated[int, Option(metavar="TIME", help="Lowest time.")] = 1,
+    high: Annotated[int, Option(metavar="TIME", help="Highest time.")] = 100,
+    output: Output = None,
+    json: Json = False,
+) -> None:
+    """Write a seeded random instance, as CSV or JSON."""
+    from json import dumps
+
+    from nwexact import generating
+    from nwexact.outputs.tables import csv_text
+
+    suffix = check_output(output).suffix.lower() if output else ""
+    if suffix in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{output}: generate writes CSV or JSON. End the name in .csv or .json.")
+    instance = generating.generate(jobs, machines, seed=seed, low=low, high=high)
+    times = instance.times.tolist()
+    if json or suffix == ".json":
+        _deliver(dumps({"name": instance.name, "times": times}) + "\n", output)
+    else:
+        header = ["Job", *(f"M{name}" for name in instance.machine_names)]
+        _deliver(csv_text([header, *([job, *row] for job, row in zip(instance.job_names, times, strict=True))]), output)
+
+
+@reads_instances
+def graph(source: Source, reading: "ReadOptions", output: Output = None) -> None:
+    """Export the delay graph as GraphML."""
+    from nwexact.outputs.graphml import graphml
+
+    if output is not None:
+        check_output(output, inputs=input_files(source, reading))
+    _deliver(graphml(load(source, reading)), output)
+
+
+def methods(json: Json = False) -> None:
+    """List the methods."""
+    from nwexact.methods import METHODS
+    from nwexact.outputs.tables import Table
+
+    rows = [
+        {
+            "name": method.name,
+            "label": method.label,
+            "description": method.about,
+            "objectives": ["tct"] if method.from_paper else ["tct", "makespan"],
+            "stochastic": method.stochastic,
+        }
+        for method in METHODS.values()
+    ]
+    if json:
+        answer_json({"format": 1, "methods": rows})
+        return
+    table = Table("methods", "Methods", ["Name", "Objectives", "What it does"], [])
+    table.rows += [[str(row["name"]), ", ".join(row["objectives"]), str(row["description"])] for row in rows]  # type: ignore[arg-type]
+    answer(table.text().rstrip())

@@ -1,0 +1,65 @@
+"""The delay graph, for users."""
+
+from typing import Any
+
+import numpy as np
+
+from heuristics.budget import Budget
+from heuristics.path import Floats
+from nwexact.errors import InputError
+from nwexact.instance import Instance
+from nwexact.model import build
+
+MOST_GRAPH_JOBS = 1_000
+
+
+def _lengths_and_delays(instance: Instance) -> tuple[Floats, Floats]:
+    """In ticks, with a last row for the start."""
+    model = build(instance._line, "tct", Budget())
+    assert model is not None
+    lengths = model.path.lengths[:, :-1].astype(np.int64) * model.step
+    totals = instance._line.times.sum(axis=1)
+    return lengths, lengths - totals + np.append(totals, 0)[:, None]
+
+
+def delay_matrix(instance: Instance) -> Floats:
+    """`d[i, j]`: the least time from job i's start to job j's when j follows i. `d[i, i]` is for a copy of i.
+
+    >>> delay_matrix(Instance([[3, 2, 4], [1, 5, 2]])).tolist()
+    [[4, 4], [3, 5]]
+    """
+    delays = _lengths_and_delays(instance)[1][:-1]
+    return delays if instance._scale == 1 else delays / instance._scale
+
+
+def delay_graph(instance: Instance) -> Any:
+    """The networkx `DiGraph` whose paths from the node "start" are the schedules.
+
+    Jobs are nodes by name, with their `row` and `total` time. An arc has the `delay` between two starts and the
+    `length` between two completions. If a job is called "start", the start node gets underscores in front;
+    `graph.graph["start"]` always names it.
+    """
+    import networkx as nx
+
+    if instance.n_jobs > MOST_GRAPH_JOBS:
+        raise InputError(
+            f"{instance.name}: the graph of {instance.n_jobs:,} jobs has too many arcs; the limit is "
+            f"{MOST_GRAPH_JOBS:,} jobs. nwexact.delay_matrix gives the same figures as an array."
+        )
+    names, start = instance.job_names, "start"
+    while start in names:
+        start = "_" + start
+
+    def number(ticks: int) -> float:  # one type throughout, since GraphML declares a type for each attribute
+        return ticks if instance._scale == 1 else ticks / instance._scale
+
+    graph = nx.DiGraph(name=instance.name, start=start)
+    graph.add_node(start)
+    for row, total in enumerate(instance._line.times.sum(axis=1).tolist()):
+        graph.add_node(names[row], row=row, total=number(total))
+    lengths, delays = (table.tolist() for table in _lengths_and_delays(instance))
+    for tail, tail_lengths, tail_delays in zip([*names, start], lengths, delays, strict=True):
+        for head, length, delay in zip(names, tail_lengths, tail_delays, strict=True):
+            if head != tail:
+                graph.add_edge(tail, head, delay=number(delay), length=number(length))
+    return graph

@@ -1,0 +1,13 @@
+"""The exceptions that nwexact raises on purpose."""
+
+
+class NwexactError(Exception):
+    """Base of every error that nwexact raises on purpose. Its message is written for the user."""
+
+
+class InputError(NwexactError, ValueError):
+    """A file, value or option cannot be used. The message names the place and the cure."""
+
+
+class SolverError(NwexactError, RuntimeError):
+    """A solver could not be loaded, or a method returned something that the checker rejects."""

@@ -1,0 +1,1 @@
+"""Bounds and proofs. `docs/proofs.md` says why each is valid."""

@@ -1,0 +1,67 @@
+"""The layered CP-SAT model: a Boolean for each arc "j follows i at position k" that is left in the graph."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from heuristics.budget import Budget
+from heuristics.path import Ints
+from nwexact.exact import cpsat
+from nwexact.exact.graph import Graph, PrunedGraph
+
+BYTES_PER_ARC = 6_000  # what CP-SAT needs for an arc, roughly
+
+
+def _groups(keys: Ints, count: int) -> list[list[int]]:
+    """For each key from 0 to `count` - 1, the indices that hold it."""
+    ends = np.cumsum(np.bincount(keys, minlength=count))[:-1]
+    return [group.tolist() for group in np.split(np.argsort(keys, kind="stable"), ends)]
+
+
+def _arcs_along(graph: Graph, visits: Ints) -> set[int]:
+    """The arcs of the path that makes these visits, or none if it is not in the graph."""
+    node, arcs = 0, set[int]()
+    for kind in visits.tolist():
+        out = range(graph.first_arc[node], graph.first_arc[node + 1])
+        if (arc := next((arc for arc in out if graph.kind[graph.head[arc]] == kind), None)) is None:
+            return set()
+        arcs.add(arc)
+        node = int(graph.head[arc])
+    return arcs
+
+
+def solve_layered(pruned: PrunedGraph, hint: Ints, offer: Callable[[Ints], None], seed: int, budget: Budget) -> int:
+    """Offer each better path that CP-SAT finds. Returns a bound on every order, in the graph or not."""
+    cp_model = cpsat.load()
+    graph, relaxation = pruned.graph, pruned.relaxation
+    model, total = cp_model.CpModel(), cp_model.LinearExpr.sum
+    used: list[Any] = []
+    for first, end in budget.slices(0, graph.arcs, steps_each=5_000):
+        used += [model.new_bool_var("") for _ in range(first, end)]
+    if budget.expired:
+        return 0
+    first_arc, visited = graph.first_arc.tolist(), graph.kind[graph.head]
+
+    # One arc leaves the start, and a path that enters a node before the last layer leaves it.
+    model.add_exactly_one(used[: first_arc[1]])
+    arcs_into = _groups(graph.head, len(graph.kind))
+    for node in range(1, graph.first_node[-2]):
+        model.add(total([used[arc] for arc in arcs_into[node]]) == total(used[first_arc[node] : first_arc[node + 1]]))
+
+    # Each kind is visited as often as it has jobs.
+    for count, arcs in zip(relaxation.counts.tolist(), _groups(visited, len(relaxation.counts)), strict=True):
+        model.add(total([used[arc] for arc in arcs]) == count)
+
+    arcs_per_layer = np.diff(graph.first_arc[graph.first_node[:-1]])
+    costs = np.repeat(relaxation.weights // relaxation.scale, arcs_per_layer) * graph.length
+    model.minimize(cp_model.LinearExpr.weighted_sum(used, costs.tolist()))
+    if hinted := _arcs_along(graph, hint):
+        for arc, variable in enumerate(used):
+            model.add_hint(variable, arc in hinted)
+
+    def on_solution(solution: Any) -> None:
+        offer(visited[[arc for arc, variable in enumerate(used) if solution.boolean_value(variable)]])
+
+    answer = cpsat.minimise(model, on_solution, seed, budget)
+    return int(max(0, min(answer.bound, pruned.ceiling + 1)))

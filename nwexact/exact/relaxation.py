@@ -1,0 +1,55 @@
+"""The Lagrangian relaxation in whole numbers: what the whole layered graph and its pruned forms share.
+
+"Each job once" is dropped. A walk instead collects a price at every visit, and all prices are paid back once.
+Lengths are multiplied by `scale`, so that prices can be finer than a time unit and still be integers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kinds import Kinds
+from heuristics.path import Floats, Ints, weights
+
+NEVER = 2**61  # the cost of a walk that does not exist; real costs stay below 2**59
+NO_KIND = -1
+
+
+class Relaxation(NamedTuple):
+    """`weights` are scaled. `lone[kind]` is the kind if it has one job, which no order visits twice, else NO_KIND."""
+
+    lengths: Ints
+    weights: Ints
+    counts: Ints
+    lone: Ints
+    scale: int
+    price_cap: int
+
+    def whole_prices(self, prices: Floats) -> Ints:
+        """Round prices to scaled integers small enough that no sum overflows. Any prices give a valid bound."""
+        centred = np.clip(prices - prices.mean(), -self.price_cap, self.price_cap)
+        return np.rint(centred * self.scale).astype(np.int64)
+
+    def bound(self, walk_cost: int, prices: Ints) -> int:
+        """The least cost of an order, if no walk is cheaper than `walk_cost` at these prices."""
+        return -((int(walk_cost) + int(self.counts @ prices)) // -self.scale)
+
+    def walk_limit(self, ceiling: int, prices: Ints) -> int:
+        """The cost at these prices of an order that costs `ceiling`."""
+        return ceiling * self.scale - int(self.counts @ prices)
+
+
+def relax(kinds: Kinds) -> Relaxation:
+    size, longest = kinds.size, max(1, int(kinds.lengths.max()))
+    scale = 1024
+    while scale > 1 and scale * longest * size * (size + 1) // 2 > 2**55:
+        scale //= 2
+    lone = np.where(kinds.counts == 1, np.arange(len(kinds.counts)), NO_KIND)
+    return Relaxation(kinds.lengths, scale * weights(size, kinds.slope), kinds.counts, lone, scale, 2 * size * longest)
+
+
+class Walk(NamedTuple):
+    """The cheapest walk at some prices: its cost with the prices taken off, and the kinds that it visits."""
+
+    cost: int
+    visits: Ints

@@ -1,0 +1,88 @@
+"""Where tasks run: on local cores or on a dask.distributed cluster. Either way, records come back here."""
+
+import contextlib
+import itertools
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from typing import Any
+
+from nwexact.errors import InputError, SolverError
+from nwexact.experiments.record import Record
+from nwexact.experiments.tasks import Task, perform, warm_up
+
+IN_FLIGHT = 1000
+Outcomes = Generator[list[Record], None, None]
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.3)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _gather(submit: Callable[[Task], Any], tasks: list[Task]) -> Iterator[list[Record]]:
+    """The tasks' records as they finish. If a worker dies for good, its task's runs are recorded as failed."""
+    finished: queue.SimpleQueue[tuple[Any, Task]] = queue.SimpleQueue()
+    waiting, running = iter(tasks), set[Any]()
+    while True:
+        for task in itertools.islice(waiting, IN_FLIGHT - len(running)):
+            future = submit(task)
+            running.add(future)
+            future.add_done_callback(lambda _, pair=(future, task): finished.put(pair))
+        if not running:
+            return
+        future, task = finished.get()
+        running.remove(future)
+        try:
+            records = future.result()
+        except Exception as error:
+            if type(error).__name__ != "KilledWorker":
+                raise SolverError(
+                    f"The workers were lost ({type(error).__name__}). With --store, the same command resumes."
+                ) from error
+            records = [record._replace(error="Its worker died each time it ran.") for _, record in task.runs]
+        yield records
+
+
+def on_local_cores(tasks: list[Task], workers: int) -> Outcomes:
+    """Users' functions run in this process, so they need not be picklable and can be debugged."""
+    pooled = [task for task in tasks if isinstance(task.runs[0][0].runs, str)]
+    # Starting workers takes a second or two, which a few quick runs cannot win back.
+    steps = sum(task.instance.n_jobs**2 + 10**5 if one.is_quick else 10**9 for task in pooled for one, _ in task.runs)
+    if workers == 1 or len(pooled) < 2 or steps < 3e7:
+        yield from map(perform, tasks)
+        return
+    from loky import ProcessPoolExecutor
+
+    for method, objective in {(one.runs, record.objective) for task in pooled for one, record in task.runs}:
+        warm_up(method, objective)  # compile once here, not in every worker
+    pool = ProcessPoolExecutor(min(workers, len(pooled)), initializer=_start_worker, initargs=(os.getpid(),))
+    try:
+        yield from _gather(lambda task: pool.submit(perform, task), pooled)
+    finally:
+        pool.shutdown(kill_workers=True)
+    yield from (perform(task) for task in tasks if callable(task.runs[0][0].runs))
+
+
+def on_cluster(tasks: list[Task], address: str) -> Outcomes:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs the dask extra. In the project\'s folder: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No dask scheduler answers at {address} ({error}). Start one: dask scheduler") from None
+    with contextlib.closing(client):
+        yield from _gather(lambda task: client.submit(perform, task, pure=False), tasks)

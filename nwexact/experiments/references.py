@@ -1,0 +1,25 @@
+"""What each instance's runs are measured against."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from nwexact.experiments.record import Record
+
+PROVED, BEST_KNOWN, BEST_HERE = "proved optimum", "best known value", "best in this run"
+
+
+class Reference(NamedTuple):
+    value: float
+    kind: str
+    lower_bound: float
+    beaten: float | None = None  # the value in the best-known table, if a run was below it
+
+
+def reference_of(records: Sequence[Record]) -> Reference | None:
+    """The reference for the runs on one instance, or None if they all failed."""
+    values = [record.value for record in records if record.value is not None]
+    if not values:
+        return None
+    best, bound = min(values), max(record.lower_bound or 0 for record in records)
+    searched = any(record.role == "reference" and record.error is None for record in records)
+    return Reference(best, PROVED if bound == best else BEST_KNOWN if searched else BEST_HERE, bound)

@@ -1,0 +1,154 @@
+"""The tables of a comparison."""
+
+from collections import Counter
+from pathlib import Path
+
+from nwexact.errors import InputError
+from nwexact.experiments.comparison import Comparison, grouped, label, mean
+from nwexact.experiments.paper_tables import paper_tables
+from nwexact.experiments.references import BEST_HERE, PROVED
+from nwexact.files import FilePath, check_output, write_text
+from nwexact.outputs.tables import Cell, Figure, Table, figure
+from nwexact.units import counted, format_time
+
+FORMATS = {"csv": (".csv", Table.csv), "markdown": (".md", Table.markdown), "latex": (".tex", Table.latex)}
+LISTED_INSTANCES = 3  # up to here, the terminal shows every run
+
+
+def _time(value: float | None) -> Figure:
+    return Figure(value, "-" if value is None else format_time(value))
+
+
+def _has_true_gaps(comparison: Comparison) -> bool:
+    """Whether the bounds come from a real attempt, so that the gap to them says something."""
+    searched = any(record.method == "auto" for record in comparison._records)
+    return searched or all(reference.kind != BEST_HERE for reference in comparison._references.values())
+
+
+def _notes(comparison: Comparison) -> list[str]:
+    references = comparison._references
+    kinds = Counter(reference.kind for reference in references.values())
+    against = "; ".join(f"the {kind} on {counted(count, 'instance')}" for kind, count in kinds.items())
+    notes = [f"Gaps are measured against {against}."] if kinds else ["No run has finished."]
+    if len(references) > 1:
+        notes.append(f"{kinds[PROVED]:,} of {len(references):,} references are proved optimal.")
+    for name, reference in references.items():
+        if reference.beaten:
+            values = f"{format_time(reference.value)} against {format_time(reference.beaten)}"
+            notes.append(f"This run beats the best known value of {name}: {values}.")
+    failed = grouped((run for run in comparison.runs if run["error"]), lambda run: run["method"])
+    for method, runs in failed.items():
+        first = runs[0]
+        notes.append(f"{label(method)} failed in {counted(len(runs), 'run')}. On {first['instance']}: {first['error']}")
+    return notes + ["Interrupted: only the runs that finished are shown."] * comparison.interrupted
+
+
+def runs_table(comparison: Comparison) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            run["instance"],
+            label(run["method"]),
+            run["seed"],
+            _time(run["value"]),
+            figure(run["gap_percent"]),
+            _time(run["reference"]),
+            run["reference_kind"] or "",
+            figure(run["seconds"]),
+        ]
+        for run in comparison.runs
+    ]
+    return Table("runs", "Runs", ["Instance", "Method", "Seed", "Value", "Gap %", "Reference", "Kind", "Seconds"], rows)
+
+
+def summary_table(comparison: Comparison) -> Table:
+    columns = {"Mean gap %": "mean_gap_percent"}
+    if len(comparison._references) > 1:
+        columns |= {"Std": "std_gap_percent", "95% from": "ci95_low", "to": "ci95_high", "Worst": "worst_gap_percent"}
+    if _has_true_gaps(comparison):
+        columns["To bound %"] = "mean_bound_gap_percent"
+    columns["Seconds"] = "mean_seconds"
+    rows: list[list[Cell]] = [
+        [label(row["method"]), row["instances"], row["best"], *(figure(row[key]) for key in columns.values())]
+        for row in comparison.summary
+    ]
+    return Table("summary", "Summary", ["Method", "Instances", "Best", *columns], rows, _notes(comparison))
+
+
+def gaps_by_size(comparison: Comparison, field: str = "gap_percent") -> dict[str, dict[int, float | None]]:
+    """Each method's mean gap for each number of jobs."""
+    jobs = {run["instance"]: run["jobs"] for run in comparison.runs}
+    sizes = dict(sorted(grouped(jobs, jobs.get).items()))
+    means = {method: comparison._means(method, field) for method in comparison._by_method}
+    return {method: {n: mean(map(own.get, names)) for n, names in sizes.items()} for method, own in means.items()}
+
+
+def size_tables(comparison: Comparison) -> list[Table]:
+    parts = [("by_size", "Mean gap to the reference, %, by number of jobs", "gap_percent")]
+    if _has_true_gaps(comparison):
+        parts.append(("to_bound_by_size", "Mean gap to the lower bound, %, by number of jobs", "bound_gap_percent"))
+    sizes = sorted({run["jobs"] for run in comparison.runs})
+    proved = Counter(
+        n for n, _ in {(r["jobs"], r["instance"]) for r in comparison.runs if r["reference_kind"] == PROVED}
+    )
+    note = "References proved optimal: " + ", ".join(f"{proved[n]} at {n} jobs" for n in sizes) + "."
+    tables = []
+    for name, title, field in parts:
+        gaps = gaps_by_size(comparison, field)
+        rows: list[list[Cell]] = [[label(method), *map(figure, own.values())] for method, own in gaps.items()]
+        tables.append(Table(name, title, ["Method", *map(str, sizes)], rows, [note] if name == "by_size" else []))
+    return tables if len(sizes) > 1 else []
+
+
+def tests_table(comparison: Comparison, every_pair: bool) -> Table:
+    """Paired tests: all of them, or those of methods that are next to each other in the ranking."""
+    friedman, pairs = comparison._tests
+    ranked = sorted(comparison.summary, key=lambda row: row["mean_gap_percent"] or 0)
+    rank = {row["method"]: index for index, row in enumerate(ranked)}
+    notes = [friedman.statement]
+    if not every_pair:
+        if len(pairs) > 1 and any(pair.p is not None for pair in pairs):
+            notes.append(
+                f"Neighbours in the ranking are shown. All {len(pairs)} pairs are in --json and report --output."
+            )
+        pairs = [pair for pair in pairs if abs(rank[pair.first] - rank[pair.second]) == 1]
+        pairs.sort(key=lambda pair: rank[pair.first] + rank[pair.second])
+    rows: list[list[Cell]] = [
+        [*pair[:5], figure(pair.p, ".2g"), figure(pair.p_holm, ".2g"), pair.statement] for pair in pairs
+    ]
+    columns = ["Method", "Against", "Wins", "Ties", "Losses", "p", "Holm p", "Finding"]
+    return Table("tests", "Paired Wilcoxon tests", columns, rows, notes)
+
+
+def main_tables(comparison: Comparison) -> list[Table]:
+    """What a person sees first."""
+    instances = len(comparison._references)
+    tables = paper_tables(comparison._records)
+    tables += [runs_table(comparison)] if 0 < instances <= LISTED_INSTANCES else []
+    tables += [*size_tables(comparison), summary_table(comparison)]
+    if instances == 1:
+        tables[-1].notes.append("One instance is too few for statistical tests.")
+    return [*tables, tests_table(comparison, every_pair=False)] if instances > 1 else tables
+
+
+def all_tables(comparison: Comparison) -> list[Table]:
+    tables = [summary_table(comparison), *size_tables(comparison), tests_table(comparison, every_pair=True)]
+    return [*paper_tables(comparison._records), *tables, runs_table(comparison)]
+
+
+def save_report(comparison: Comparison, folder: FilePath, inputs: tuple[FilePath, ...] = ()) -> list[Path]:
+    from nwexact.experiments.plots import PLOTS
+    from nwexact.outputs.figures import save_figure
+
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another path.") from None
+    written = []
+    for table in all_tables(comparison):
+        for suffix, render in FORMATS.values():
+            written.append(check_output(Path(folder, table.name + suffix), inputs=inputs))
+            write_text(written[-1], render(table))
+    for name, plot in PLOTS.items() if comparison._references else []:
+        written.append(check_output(Path(folder, f"{name}.png"), inputs=inputs))
+        save_figure(lambda figure, plot=plot: plot(figure, comparison), (8, 4.8), written[-1])  # type: ignore[misc]
+    return written

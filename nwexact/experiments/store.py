@@ -1,0 +1,82 @@
+"""The experiment store: a SQLite file with a row for each finished run."""
+
+import contextlib
+import os
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+from nwexact.errors import InputError
+from nwexact.experiments.record import Record
+from nwexact.files import FilePath, check_output, replacing
+
+APPLICATION_ID = int.from_bytes(b"nwex")
+VERSION = 1
+SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {VERSION};
+CREATE TABLE runs (
+    instance TEXT NOT NULL,
+    fingerprint TEXT NOT NULL,
+    objective TEXT NOT NULL,
+    method TEXT NOT NULL,
+    role TEXT NOT NULL,
+    seed INTEGER NOT NULL,
+    settings TEXT NOT NULL,
+    jobs INTEGER NOT NULL,
+    machines INTEGER NOT NULL,
+    distribution TEXT NOT NULL,
+    version TEXT NOT NULL,
+    value NUMERIC,
+    lower_bound NUMERIC,
+    job_order TEXT,
+    seconds REAL,
+    v INTEGER,
+    error TEXT,
+    PRIMARY KEY (instance, fingerprint, objective, method, role, seed, settings)
+);
+"""
+
+
+def _check_header(path: FilePath) -> None:
+    """Read the header as bytes, so that SQLite never touches a file that is not ours."""
+    try:
+        with open(path, "rb") as file:
+            header = file.read(100)
+    except OSError as error:
+        raise InputError(f"Cannot open the store {path}: {error.strerror}. Check the path.") from None
+    if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != APPLICATION_ID:
+        raise InputError(f"{path} is not an nwexact store, and was left as it is. Give another path.")
+    if (version := int.from_bytes(header[60:64])) != VERSION:
+        raise InputError(
+            f"{path} is a store of version {version}, and this nwexact reads version {VERSION}. "
+            "It was left as it is. Upgrade nwexact."
+        )
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def records(self) -> list[Record]:
+        rows = self._connection.execute(f"SELECT {', '.join(Record._fields)} FROM runs ORDER BY rowid")
+        return [Record(*row) for row in rows]
+
+    def add(self, records: list[Record]) -> None:
+        """Commit `records`. Only a run that failed is ever run again, and so replaced."""
+        columns, marks = ", ".join(Record._fields), ", ".join("?" * len(Record._fields))
+        with self._connection:
+            self._connection.executemany(f"INSERT OR REPLACE INTO runs ({columns}) VALUES ({marks})", records)
+
+
+@contextlib.contextmanager
+def open_store(path: FilePath, create: bool = False) -> Iterator[Store]:
+    try:
+        if create and (not os.path.exists(path) or os.path.getsize(check_output(path)) == 0):
+            with replacing(path) as draft, contextlib.closing(sqlite3.connect(draft)) as connection:
+                connection.executescript(SCHEMA)
+        _check_header(path)
+        with contextlib.closing(sqlite3.connect(Path(path).resolve(), timeout=60)) as connection:
+            yield Store(connection)
+    except sqlite3.Error as error:
+        raise InputError(f"The store {path} cannot be used: {error}. Restore a copy, or give another path.") from None

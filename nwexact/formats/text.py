@@ -1,0 +1,111 @@
+"""From a file to its bytes, and from bytes to text."""
+
+import codecs
+import os
+import re
+import sys
+import unicodedata
+from typing import NamedTuple
+
+from nwexact.errors import InputError
+from nwexact.limits import MOST_FILE_BYTES
+
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp850", "cp866", "mac_roman"]
+CODE_PAGES += ["koi8_r", "cp932", "gb18030", "big5", "cp949", "euc_jp"]
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+SAMPLE_BYTES = 200_000
+
+
+class Decoded(NamedTuple):
+    text: str
+    notes: tuple[str, ...] = ()
+
+
+def too_large(place: str, how: str = "") -> InputError:
+    return InputError(
+        f"{place} is over the limit of {MOST_FILE_BYTES >> 20} MB{how}. Save only the times in a new file."
+    )
+
+
+def read_bytes(path: str) -> bytes:
+    """The contents of a file, or of standard input for "-"."""
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(MOST_FILE_BYTES + 1)
+        elif os.path.getsize(path) > MOST_FILE_BYTES:
+            raise too_large(path)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(MOST_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Give a file that you may read.") from None
+    if len(data) > MOST_FILE_BYTES:
+        raise too_large(path)
+    return data
+
+
+def _reads_as_western(text: str) -> bool:
+    """Western words have a few accented letters among plain ones. Other code pages give runs, or odd signs."""
+    if re.search(r"[^\x00-\x7f]{3}|\ufffd", text):
+        return False
+    for before, sign, after in re.findall(r"(?=([A-Za-z]?)([^\x00-\x7f])([A-Za-z]?))", text):
+        inside_a_word = before and after and unicodedata.category(sign)[0] != "L" and sign not in "\u2019\u2013\xa0\xb4"
+        if inside_a_word or (before.islower() and sign.isupper()) or sign in "\u0192\u201a\u201e\u2020\u02c6":
+            return False
+    return True
+
+
+def _guess(data: bytes) -> str:
+    """The encoding of text that has no mark and is not UTF-8. Detectors often mistake short Western files."""
+    sample = b"\n".join(line for line in data[:SAMPLE_BYTES].splitlines() if not line.isascii())
+    if _reads_as_western(sample.decode("cp1252", errors="replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    names = re.sub(rb"[,;\t|][-\d.,;:\t| ]*([,;\t|]|$)", b" ", sample, flags=re.MULTILINE)
+    match = from_bytes(names, cp_isolation=CODE_PAGES).best()
+    return match.encoding if match else "latin-1"
+
+
+def _unicode_form(data: bytes) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) / 4:  # digits in UTF-16 without a mark
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+def decode(data: bytes, place: str, encoding: str | None = None) -> Decoded:
+    """The text, with every line end as a line feed."""
+    notes: tuple[str, ...] = ()
+    chosen = encoding or _unicode_form(data)
+    try:
+        try:
+            text = data.decode(chosen)
+        except UnicodeDecodeError:
+            if encoding or chosen != "utf-8":
+                raise
+            chosen = _guess(data)
+            text = data.removeprefix(codecs.BOM_UTF8).decode(chosen)
+            notes = (f"The file is not UTF-8, and was read as {chosen}. If names look wrong, use --encoding.",)
+    except LookupError:
+        raise InputError(f'There is no text encoding "{encoding}". Try utf-8, utf-16 or cp1252.') from None
+    except UnicodeError:
+        raise InputError(
+            f"{place} is cut short or is not {chosen} text. Save it as UTF-8, or use --encoding."
+        ) from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{place}, line {line}: this is not text. Give a CSV, text, JSON, xlsx, xls or ods file.")
+    return Decoded(text, notes)

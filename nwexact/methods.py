@@ -1,0 +1,82 @@
+"""The table of methods. A new method is one function and one row."""
+
+import difflib
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from heuristics import ph
+from heuristics.cna import cna
+from heuristics.rc import rc1, rc2
+from nwexact.auto import auto
+from nwexact.errors import InputError
+from nwexact.run import Run
+
+
+class Method(NamedTuple):
+    name: str
+    label: str
+    about: str
+    run: Callable[[Run], None]
+    stochastic: bool = False
+    from_paper: bool = True  # these end by themselves, build their own order, and are for total completion time
+
+
+def _rc1(run: Run) -> None:
+    run.board.offer(rc1(run.path, run.times, run.budget))
+
+
+def _rc2(run: Run) -> None:
+    run.board.offer(rc2(run.path, run.times, run.budget))
+
+
+def _cna(run: Run) -> None:
+    run.board.offer(cna(run.path, run.times, run.rng, run.budget))
+
+
+def _isa(run: Run) -> None:
+    run.board.offer(ph.isa(run.path))
+
+
+def _ph(variant: ph.Variant, run: Run) -> None:
+    order, run.v = ph.ph(run.path, variant, run.budget)
+    run.board.offer(order)
+
+
+def _ph_row(name: str, label: str, about: str) -> Method:
+    return Method(name, label, about, partial(_ph, ph.VARIANTS[name]))
+
+
+_ROWS = [
+    Method("auto", "auto", "Heuristics, local search, then a proof where there is time", auto, True, False),
+    Method("rc1", "RC1", "Rajendran and Chaudhuri's insertion, by front-loaded time", _rc1),
+    Method("rc2", "RC2", "Rajendran and Chaudhuri's insertion, by total time", _rc2),
+    Method("cna", "CNA", "Chen, Neppalli and Aljaber's genetic algorithm", _cna, stochastic=True),
+    Method("isa", "ISA", "Always append the job that would complete first", _isa),
+    _ph_row("ph1", "PH1", "ISA, then ten rounds of Nawaz's insertion"),
+    _ph_row("ph2", "PH2", "ISA, then ten rounds of Rajendran and Ziegler's insertion"),
+    _ph_row("ph3", "PH3", "PH1, stopped after two rounds without a gain"),
+    _ph_row("ph4", "PH4", "PH2, stopped after two rounds without a gain"),
+    _ph_row("ph1p", "PH1(p)", "PH1 and a pair-wise exchange: the paper's recommendation"),
+    _ph_row("ph2p", "PH2(p)", "PH2 and a pair-wise exchange"),
+    _ph_row("ph3p", "PH3(p)", "PH3 and a pair-wise exchange"),
+    _ph_row("ph4p", "PH4(p)", "PH4 and a pair-wise exchange"),
+]
+METHODS = {method.name: method for method in _ROWS}
+
+
+def find_method(name: str, objective: str = "tct") -> Method:
+    """The method called `name`, however it is spelt.
+
+    >>> find_method("PH1(p)").name
+    'ph1p'
+    """
+    key = re.sub(r"[\s()_-]", "", str(name)).lower()
+    if key not in METHODS:
+        hint = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(key, METHODS, n=1))
+        raise InputError(f'There is no method "{name}".{hint} Choose from {", ".join(METHODS)}.')
+    if objective != "tct" and METHODS[key].from_paper:
+        others = ", ".join(method.name for method in _ROWS if not method.from_paper)
+        raise InputError(f"{METHODS[key].label} is only for total completion time. For makespan choose from {others}.")
+    return METHODS[key]

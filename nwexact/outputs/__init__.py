@@ -1,0 +1,1 @@
+"""Tables, files and charts for people. Whatever a user typed comes out as text."""

@@ -1,0 +1,43 @@
+"""Keep users' text from being read as markup, formulas or control codes."""
+
+import re
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+}
+
+
+def printable(text: str) -> str:
+    """Replace what a terminal would obey and XML cannot hold. Line breaks and tabs stay."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
+def one_line(text: str) -> str:
+    return re.sub(r"[\n\t]", " ", printable(text))
+
+
+def for_csv(text: str) -> str:
+    """An apostrophe in front stops a spreadsheet from running the cell as a formula.
+
+    >>> for_csv("=1+1"), for_csv("a=b")
+    ("'=1+1", 'a=b')
+    """
+    return "'" + text if re.match(r"\s*[=+\-@]", text) else text
+
+
+def for_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", one_line(text))
+
+
+def for_latex(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(sign, sign) for sign in one_line(text)))

@@ -1,0 +1,69 @@
+"""Times as people write and read them."""
+
+import datetime
+import math
+import numbers
+import re
+from decimal import Decimal
+
+from nwexact.errors import InputError
+
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def shown(value: object) -> str:
+    """A user's value inside a message."""
+    text = " ".join(str(value).split())
+    return f'"{text if len(text) <= 40 else text[:37] + "..."}"'
+
+
+def as_time(value: object, place: str) -> float:
+    """`value` as a time. A duration becomes seconds."""
+    if isinstance(value, datetime.timedelta):
+        number = value.total_seconds()
+    elif isinstance(value, str) and NUMBER.fullmatch(value.strip()):
+        number = float(value)
+    elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        number = float(value) if value != value or abs(value) < 1e300 else math.inf  # type: ignore[operator]
+    elif value is None or (isinstance(value, str) and not value.strip()):
+        number = math.nan
+    else:
+        raise InputError(f"{place}: {shown(value)} is not a time. Write 0 if the job needs no time there.")
+    if math.isnan(number):
+        raise InputError(f"{place}: the time is missing. Write 0 if the job needs no time there.")
+    if number < 0:
+        raise InputError(f"{place}: {shown(value)} is negative. A time is 0 or more.")
+    if math.isinf(number):
+        raise InputError(f"{place}: {shown(value)} is too large for a time. Write a finite number.")
+    return number
+
+
+def in_units(ticks: int, scale: int) -> int | float:
+    """Ticks as a number in the input's own unit.
+
+    >>> in_units(10510, 10), in_units(2945, 10)
+    (1051, 294.5)
+    """
+    return ticks // scale if ticks % scale == 0 else ticks / scale
+
+
+def format_time(value: float, clock: bool = False) -> str:
+    """A time for people: with thousands separators, or as h:mm:ss if the input was.
+
+    >>> format_time(15674), format_time(2238.5), format_time(63060, clock=True)
+    ('15,674', '2,238.5', '17:31:00')
+    """
+    if not clock:
+        return f"{value:,}" if isinstance(value, int) else f"{value:,.15g}"
+    seconds, milliseconds = divmod(round(value * 1000), 1000)
+    fraction = f".{milliseconds:03}".rstrip("0").rstrip(".")
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}{fraction}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: list[str] | tuple[str, ...], at_most: int = 8) -> str:
+    """Names for a message, with the middle of a long list left out."""
+    return ", ".join(names if len(names) <= at_most else [*names[: at_most - 2], "...", names[-1]])
