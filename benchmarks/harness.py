@@ -1,10 +1,18 @@
-"""What the benchmarks share: data of several shapes, a warm-up, and a line for each target."""
+"""What the benchmarks share: data of several shapes, a warm-up, and a line for each run and each target."""
+
+import argparse
+import resource
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import nwexact
 
 SHAPES = ("ties", "zeros", "seconds", "long-short", "bottleneck")
+_saving: list[Path] = []
 
 
 def shaped(shape: str, jobs: int, machines: int, seed: int = 0) -> nwexact.Instance:
@@ -22,12 +30,51 @@ def shaped(shape: str, jobs: int, machines: int, seed: int = 0) -> nwexact.Insta
     return nwexact.Instance(times, name=f"{shape}-{jobs}x{machines}-{seed}")
 
 
-def warm_up() -> None:
-    """Compile and load the kernels, so that no measurement includes that."""
-    nwexact.certify(nwexact.read("ta011"), engine="cpsat")
-    nwexact.certify(nwexact.read("ta051"))
-    nwexact.solve(nwexact.read("ta111"), time_limit=1)
-
-
 def target(what: str, measured: str, met: bool) -> None:
     print(f"{'met   ' if met else 'MISSED'}  {what}: {measured}", flush=True)
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def run_all(
+    solver: Callable[..., nwexact.Result], instances: str | Iterable[nwexact.Instance], seconds: float, **options: Any
+) -> list[nwexact.Result]:
+    """One run at a time. A run that passes its limit by more than 10% and a second is reported."""
+    results = []
+    for instance in nwexact.read_all(instances) if isinstance(instances, str) else instances:
+        result = solver(instance, time_limit=seconds, **options)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        figures = f"{result.value:>13,} {result.lower_bound:>13,} {result.gap_percent:7.3f}% {result.seconds:6.2f} s"
+        print(f"        {instance.name:<22}{figures}  {result.proved_by or ''}", flush=True)
+        if result.seconds > seconds + max(1, seconds / 10):
+            target(f"{instance.name} within its {seconds} s", f"{result.seconds:.1f} s", met=False)
+        for folder in _saving:
+            result.save(folder / f"{instance.name}-{result.objective}-{result.method}-{seconds}.json")
+        results.append(result)
+    return results
+
+
+def all_proved(what: str, results: list[nwexact.Result]) -> None:
+    proved, seconds = sum(result.status == "optimal" for result in results), [result.seconds for result in results]
+    measured = f"{proved} of {len(results)} proved; mean {np.mean(seconds):.2f} s, slowest {max(seconds):.2f} s"
+    target(what, measured, proved == len(results))
+
+
+def main(*parts: Callable[[], None]) -> None:
+    """Run the parts named on the command line, or all of them, with compilation out of the way."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(part.__name__ for part in parts)}")
+    parser.add_argument("--save", type=Path, help="a folder for the result files")
+    arguments = parser.parse_args()
+    if arguments.save:
+        arguments.save.mkdir(parents=True, exist_ok=True)
+        _saving.append(arguments.save)
+    nwexact.certify(nwexact.read("ta011"), engine="cpsat")
+    nwexact.certify(nwexact.read("ta051"))
+    for part in parts:
+        if not arguments.parts or part.__name__ in arguments.parts:
+            part()
+    print(f"Peak memory: {peak_megabytes():.0f} MB")

@@ -12,6 +12,7 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.chance import new_state, random_bits
 from heuristics.compiled import inline_kernel, kernel
+from heuristics.kinds import Kinds
 from heuristics.moves import Tour, exchange, exchange_price, tour_of
 from heuristics.path import Floats, Ints, Order, Path, cost
 
@@ -22,10 +23,21 @@ STEPS_PER_TRIAL = 12
 
 
 class Neighbours(NamedTuple):
-    """The likely successors of each job and of the start node, and how much they typically differ in length."""
+    """Each kind's other kinds, likeliest successor first, and how much the first few typically differ in length."""
 
     successors: Ints
     spread: float
+
+    def of_jobs(self, kinds: Kinds, rng: np.random.Generator) -> Ints:
+        """A list for each job and the start node. One of a kind's jobs stands for it; the last entry is the end."""
+        lists = self.successors[:, np.arange(SUCCESSORS) % self.successors.shape[1]]
+        lists[:, 2] = np.where(kinds.counts > 1, np.arange(len(lists)), lists[:, 2])
+        openers = np.argsort(kinds.lengths[-1, :-1])[np.arange(SUCCESSORS) % len(lists)]
+        lists = np.vstack([lists[kinds.of_job], openers])
+        picks = (np.cumsum(kinds.counts) - kinds.counts)[lists] + rng.integers(kinds.counts[lists])
+        jobs = np.argsort(kinds.of_job, kind="stable")[picks].astype(np.int32)
+        jobs[:, -1] = kinds.size
+        return jobs
 
 
 class _Chain(NamedTuple):
@@ -79,6 +91,7 @@ def _trials(path: Path, tour: Tour, successors: Ints, chain: _Chain, temperature
 
 def anneal(
     path: Path,
+    kinds: Kinds,
     start: Order,
     neighbours: Neighbours,
     heat: tuple[float, float],
@@ -89,30 +102,13 @@ def anneal(
     """Cool from `heat[0]` to `heat[1]`, in units of `neighbours.spread`, over the whole of `budget`."""
     tour, value = tour_of(path, start), cost(path, start)
     chain = _Chain(np.argsort(tour.jobs[1:]) + 1, start.copy(), np.array([value, value]), new_state(rng), LUCK)
-    whole = budget.left
+    whole, successors = budget.left, neighbours.of_jobs(kinds, rng)
     trials = int(min(TRIALS_PER_SLICE, 1000 + whole * 1e9 / STEPS_PER_TRIAL / 50))
     while not budget.expired:
         temperature = neighbours.spread * heat[1] * (heat[0] / heat[1]) ** (budget.left / whole)
-        moved = _trials(path, tour, neighbours.successors, chain, temperature, trials)
+        moved = _trials(path, tour, successors, chain, temperature, trials)
         budget.spend(trials * STEPS_PER_TRIAL + 3 * moved)
         if chain.costs[1] < value:
             value = chain.costs[1]
             offer(chain.best)
     return chain.best
-
-
-def nearest(path: Path, enter: Floats, rng: np.random.Generator) -> Neighbours:
-    """Rank each job's successors by length less `enter`. The last entry of each list is the end of the order."""
-    size, wanted = path.size, min(SUCCESSORS - 1, max(1, path.size - 1))
-    successors, spreads = np.full((size + 1, SUCCESSORS), size, dtype=np.int32), np.empty(size + 1)
-    for first in range(0, size + 1, 256):
-        reduced = path.lengths[first : first + 256, :size] - enter.astype(np.float64)
-        rows = np.arange(len(reduced))
-        reduced += 1e-3 * rng.random(reduced.shape, dtype=np.float32)  # equal jobs must not all share one list
-        own = rows[first + rows < size]
-        reduced[own, first + own] = 1e18
-        near = np.argpartition(reduced, wanted - 1, axis=1)[:, :wanted]
-        near = np.take_along_axis(near, np.take_along_axis(reduced, near, axis=1).argsort(axis=1), axis=1)
-        successors[first + rows, :-1] = near[:, np.arange(SUCCESSORS - 1) % wanted]
-        spreads[first + rows] = reduced[rows, near[:, min(4, wanted - 1)]] - reduced[rows, near[:, 0]]
-    return Neighbours(successors, float(spreads.mean()))

@@ -24,7 +24,7 @@ class Budget:
         self._stop = threading.Event()
         self._steps = [0.0]  # shared with the parts of this budget
         self.counts_work = work is not None
-        self._end = seconds if work is None else work
+        self._end = self._last_end = seconds if work is None else work
 
     @property
     def seconds(self) -> float:
@@ -45,8 +45,13 @@ class Budget:
         return max(0.0, self._end - self.used)
 
     @property
+    def over(self) -> bool:
+        """Whether the whole run must end now. A part that has only `expired` may still finish what it began."""
+        return self._stop.is_set() or self.used >= self._last_end or self.overtime >= 0
+
+    @property
     def expired(self) -> bool:
-        return self._stop.is_set() or self.used >= self._end or self.overtime >= 0
+        return self.over or self.used >= self._end
 
     def spend(self, steps: float) -> None:
         self._steps[0] += steps

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.compiled import inline_kernel
 from heuristics.path import Ints, Order, Path
 
 
@@ -26,6 +27,13 @@ class Kinds(NamedTuple):
         order = np.empty(self.size, dtype=np.int64)
         order[np.argsort(visits, kind="stable")] = np.argsort(self.of_job, kind="stable")
         return order
+
+    def after(self, placed: Order) -> tuple["Kinds", Ints]:
+        """What is left to decide once `placed` has begun the order, and the job that each of its jobs is."""
+        jobs = np.setdiff1d(np.arange(self.size), placed)
+        kinds, of_job, counts = np.unique(self.of_job[jobs], return_inverse=True, return_counts=True)
+        lengths = self.lengths[np.ix_(np.append(kinds, self.of_job[placed[-1]]), np.append(kinds, -1))]
+        return Kinds(lengths, self.slope, counts, of_job), jobs
 
 
 def merge(path: Path) -> Kinds:
@@ -62,9 +70,14 @@ class Tally(NamedTuple):
     words: int
 
 
+@inline_kernel
+def is_full(tally: Tally, rows: Ints, row: int, first_word: int, kind: int) -> bool:
+    """Whether every job of `kind` is placed, in the tally that starts at `rows[row, first_word]`."""
+    return (rows[row, first_word + tally.word[kind]] & tally.mask[kind]) == tally.full[kind]
+
+
 def tally_of(counts: Ints) -> Tally:
-    fields = np.zeros((4, len(counts) + 1), dtype=np.int64)  # the last column is for "no kind", which is never full
-    fields[3, -1] = 1
+    fields = np.zeros((4, len(counts)), dtype=np.int64)
     word = shift = 0
     for kind, count in enumerate(counts.tolist()):
         bits = count.bit_length()

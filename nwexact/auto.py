@@ -1,37 +1,87 @@
-"""The default method: heuristics, local search, then a proof where there is time."""
+"""`auto` and `certify`: share the time and the threads between the search for orders and the proof."""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
 
 from heuristics import ph
-from heuristics.anneal import anneal, nearest
-from nwexact.board import Certificate
-from nwexact.exact.ascent import Ascent
-from nwexact.exact.dense import WholeGraph
-from nwexact.exact.layered import solve_layered
-from nwexact.exact.prune import prune, unpruned
-from nwexact.exact.relaxation import relax
+from heuristics.budget import Budget
+from heuristics.reduction import Split, balanced_split, shortest_first
+from heuristics.search import PricedSearch
+from nwexact.exact.proof import MEGABYTES_PER_THREAD, Proof, is_affordable, second_opinion
 from nwexact.run import Run
+from nwexact.threads import together
+
+TINY = 30_000  # arcs in the layered graph; on so few, the dynamic programme needs no better start than PH1(p)
+PROVABLE_KINDS = 130
+QUICK_BASELINE = 1_000  # jobs; above, PH1(p) takes long enough to leave it to another thread
+
+
+def auto(run: Run) -> None:
+    """Where a proof is in reach it is also the surest way to the best order. Elsewhere it only gives a bound."""
+    alone = run.settings.threads == 1
+    if len(run.kinds.counts) <= PROVABLE_KINDS:
+        _solve(run, proof_share=0.85 if alone else 1.0, searching=0.35)
+    else:
+        _solve(run, proof_share=0.15 if alone else 0.35, searching=0.0)
 
 
 def prove(run: Run) -> None:
-    board, budget, kinds = run.board, run.budget, run.kinds
-    board.offer(ph.ph(run.path, ph.VARIANTS["ph1p"], budget).order)
-    neighbours = nearest(run.path, run.split.enter[kinds.of_job], run.rng)
-    search = budget.part(0.4, at_most=2e-6 * kinds.size**3)
-    anneal(run.path, board.order, neighbours, (0.6, 0.1), run.rng, search, board.offer)
-    relaxation = relax(kinds)
-    if run.settings.prune:
-        whole = WholeGraph(relaxation)
-        ascent = Ascent(whole, run.bound_cheaply(run.split), (board.value - board.bound) / kinds.size)
-        ascent.climb(3 * len(kinds.counts), board.value, budget)
-        board.certify(Certificate(ascent.bound, ascent.prices[kinds.of_job], relaxation.scale, tight=True))
-        if ascent.order is not None:
-            board.offer(kinds.jobs(ascent.order))
-        graph = prune(whole, ascent.prices, board.value, 200_000, budget)
-    else:
-        graph = unpruned(relaxation)
-    if graph is not None and not budget.expired:
-        hint = kinds.of_job[board.order]
-        bound = solve_layered(graph, hint, lambda visits: board.offer(kinds.jobs(visits)), run.settings.seed, budget)
-        board.raise_bound(bound, "cpsat")
+    _solve(run, proof_share=1.0, searching=0.2)
 
 
-auto = prove
+def _baseline(run: Run, budget: Budget) -> None:
+    """The paper's best method, so that `auto` is never worse."""
+    if run.path.slope:
+        run.board.offer(ph.ph(run.path, ph.VARIANTS["ph1p"], budget).order)
+
+
+def _help(run: Run, search: PricedSearch, with_baseline: bool, budget: Budget) -> None:
+    if with_baseline:
+        _baseline(run, budget)
+    search.keep_going(budget)
+
+
+def _proof(run: Run, search: PricedSearch, split: Split, share: float, tiny: bool) -> Iterator[None]:
+    budget, kinds = run.budget, run.kinds
+    if len(kinds.counts) > 1 and not tiny and not budget.expired:
+        search.cycle(budget.part(0.9) if is_affordable(run, budget.part(share)) else budget)
+    if not run.settings.prune:
+        second_opinion(run)
+        run.bound_cheaply(split)
+        budget.stop()
+    elif is_affordable(run, budget.part(share)):
+        guess = search.pricing.prices if search.pricing else shortest_first(kinds, split)[1]
+        yield from Proof(run, run.settings.engine, budget.part(share)).steps(guess)
+
+
+def _solve(run: Run, proof_share: float, searching: float) -> None:
+    """One thread proves and then searches; the others search. Alone, it searches for `searching` of the proof too."""
+    board, budget, kinds, settings = run.board, run.budget, run.kinds, run.settings
+    threads = int(min(settings.threads, 1 + settings.memory_limit / 2 / MEGABYTES_PER_THREAD))
+    later = threads > 1 and kinds.size > QUICK_BASELINE
+    board.offer(ph.isa(run.path))
+    if not later:
+        _baseline(run, budget)
+    if budget.expired:
+        return
+    split = balanced_split(kinds, budget.part(0.15))
+    if settings.prune or shortest_first(kinds, split)[0] < board.value:  # a second opinion is not to be forestalled
+        run.bound_cheaply(split)
+    search, *helpers = (PricedSearch(run.path, kinds, split, board, rng) for rng in run.rng.spawn(threads))
+    tiny = kinds.size * len(kinds.counts) ** 2 <= TINY and settings.prune and settings.engine != "cpsat"
+    steps = _proof(run, search, split, proof_share, tiny)
+
+    def lead() -> None:
+        for _ in steps:
+            while not helpers and search.used < searching * budget.used and not budget.expired:
+                search.cycle(budget.part(searching))
+        search.keep_going(budget)
+
+    for _ in itertools.islice(steps, 20 if tiny else 0):  # most tiny proofs end before a thread is worth starting
+        pass
+    if not budget.expired:
+        others = [
+            partial(_help, run, helper, later and helper is helpers[0], budget.for_thread()) for helper in helpers
+        ]
+        together([lead, *others], budget)

@@ -7,8 +7,12 @@ from functools import partial
 from typing import NamedTuple
 
 from heuristics import ph
+from heuristics.budget import Budget
 from heuristics.cna import cna
+from heuristics.greedy import iterated_greedy
 from heuristics.rc import rc1, rc2
+from heuristics.reduction import balanced_split
+from heuristics.search import PricedSearch
 from nwexact.auto import auto
 from nwexact.errors import InputError
 from nwexact.run import Run
@@ -44,12 +48,32 @@ def _ph(variant: ph.Variant, run: Run) -> None:
     run.board.offer(order)
 
 
+def _priced(way: Callable[[PricedSearch, Budget], None], run: Run) -> None:
+    run.board.offer(ph.isa(run.path))
+    split = balanced_split(run.kinds, run.budget.part(0.15))
+    run.bound_cheaply(split)
+    if not run.budget.expired:
+        way(PricedSearch(run.path, run.kinds, split, run.board, run.rng), run.budget)
+
+
+def _ig(run: Run) -> None:
+    run.board.offer(ph.isa(run.path))
+    iterated_greedy(run.path, run.board.order, run.rng, run.budget, run.board.offer)
+
+
+def _open_row(name: str, about: str, search: Callable[[Run], None]) -> Method:
+    return Method(name, name, about, search, stochastic=True, from_paper=False)
+
+
 def _ph_row(name: str, label: str, about: str) -> Method:
     return Method(name, label, about, partial(_ph, ph.VARIANTS[name]))
 
 
 _ROWS = [
-    Method("auto", "auto", "Heuristics, local search, then a proof where there is time", auto, True, False),
+    _open_row("auto", "Beam search and annealing, and a proof where there is time", auto),
+    _open_row("beam", "Beam search guided by job prices", partial(_priced, PricedSearch.only_beams)),
+    _open_row("anneal", "Simulated annealing on block exchanges", partial(_priced, PricedSearch.only_annealing)),
+    _open_row("ig", "Iterated greedy, the literature's usual baseline", _ig),
     Method("rc1", "RC1", "Rajendran and Chaudhuri's insertion, by front-loaded time", _rc1),
     Method("rc2", "RC2", "Rajendran and Chaudhuri's insertion, by total time", _rc2),
     Method("cna", "CNA", "Chen, Neppalli and Aljaber's genetic algorithm", _cna, stochastic=True),

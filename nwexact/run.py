@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.kinds import Kinds, merge
 from heuristics.path import Ints, Path
-from heuristics.reduction import Split, plain_split, shortest_first
+from heuristics.reduction import Split, shortest_first
 from nwexact.board import Board, Certificate
 from nwexact.settings import Settings
 
@@ -28,9 +28,8 @@ class Run:
     def kinds(self) -> Kinds:
         return merge(self.path)
 
-    @cached_property
-    def split(self) -> Split:
-        return plain_split(self.kinds)
+    def offer_visits(self, visits: Ints) -> None:
+        self.board.offer(self.kinds.jobs(visits))
 
     def bound_cheaply(self, split: Split) -> Ints:
         """Post the O(n^2) bound of `split`. Returns its prices."""

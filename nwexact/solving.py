@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from heuristics.budget import Budget
+from heuristics.reduction import plain_split
 from nwexact.auto import prove
 from nwexact.board import Board, Standing
 from nwexact.errors import InputError, SolverError
@@ -148,7 +149,7 @@ class _Attempt:
         if not self.method.from_paper:
             board.offer(np.arange(model.path.size) if start is None else np.array(start))
         if settings.prune:
-            run.bound_cheaply(run.split)
+            run.bound_cheaply(plain_split(run.kinds))
         self.method.run(run)
         self.cut_short = self.method.from_paper and self.budget.expired
 

@@ -18,7 +18,7 @@ from validation.bounds import lagrangian_bound, lookalikes
 from validation.checker import Rejected, evaluate
 
 QUICK_STEPS = 1.1e9  # the bound of 1,000 different jobs
-SEARCHES = {"dp": "the dynamic programme's search", "cpsat": "CP-SAT's search"}
+SEARCHES = {"dp": "the dynamic programme's search of the pruned graph", "cpsat": "CP-SAT's search"}
 
 
 @dataclass(kw_only=True)

@@ -60,7 +60,7 @@ class Ascent:
 
     def __init__(self, walks: Walks, prices: Floats, step: float) -> None:
         self.walks, self.relaxation = walks, walks.relaxation
-        self.point, self.step = prices.astype(np.float64), step
+        self.point, self.step = prices.astype(np.float64), max(step, 0.1)
         self.prices = self.relaxation.whole_prices(self.point)
         self.value = -(2**62)  # scaled
         self.recent: deque[Ints] = deque(maxlen=REMEMBERED_WALKS)

@@ -151,10 +151,10 @@ class PrunedGraph:
         weights = self.relaxation.weights
         visits = np.zeros(len(weights), dtype=np.int64)
         if self.arcs == 0:
-            return Walk(NEVER, visits)
+            return Walk(NEVER, visits[:0])
         budget.spend(self.arcs + 6 * len(self.to_go))
         _label(self.graph, weights, prices, self.to_go)
         if self.to_go[0, BEST] > NEVER // 2:
-            return Walk(NEVER, visits)
+            return Walk(NEVER, visits[:0])
         _trace(self.graph, weights, self.to_go, visits)
         return Walk(int(self.to_go[0, BEST]), visits)

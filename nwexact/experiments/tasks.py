@@ -97,7 +97,7 @@ def planned(instance: Instance, distribution: str, objective: str, entrants: lis
 @functools.cache
 def warm_up(method: str, objective: str) -> None:
     """Compile or load a method's kernels, so that no run is timed with that."""
-    if solve(generate(30, 5), method, objective=objective, work_limit=0.1).interrupted:
+    if solve(generate(40, 20), method, objective=objective, work_limit=0.3).interrupted:
         raise KeyboardInterrupt
 
 

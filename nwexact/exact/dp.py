@@ -1,0 +1,193 @@
+"""The dynamic programme over (set of jobs, last job), along the arcs of a pruned graph.
+
+A state's rank is its cost so far plus a bound on its cost to go, so no order through it costs less. States ranked
+above the ceiling are cut. If more than `width` remain, the ceiling is lowered until they fit, so the search is
+always exact below its last ceiling: it finds an optimal order, or proves that ceiling as a bound.
+Ranks are counted in grains above the cheapest walk, as in `lookahead`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.budget import Budget
+from heuristics.chance import scramble
+from heuristics.compiled import inline_kernel, kernel
+from heuristics.kinds import Tally, is_full, tally_of
+from heuristics.path import Ints
+from heuristics.trail import Trail
+from nwexact.exact.graph import BEST, Graph, PrunedGraph, empty_table, onward
+from nwexact.exact.lookahead import CAP, lookahead, row_width, surcharge
+
+COST, NODE, PARENT, HASH, WORDS = range(5)  # the columns of a state; its tally of visits starts at WORDS
+FROM, ARC, RANK = range(3)  # the columns of a candidate
+POOL_FACTOR = 2
+
+
+class Outcome(NamedTuple):
+    """No order costs less than `bound`. `visits` is the best order found, and `narrowed` whether the width bit."""
+
+    visits: Ints | None
+    bound: int
+    narrowed: bool = False
+
+
+class _Guide(NamedTuple):
+    prices: Ints
+    ahead: Ints  # the lookahead table
+    arcs: Ints  # each node's arcs, by ascending `onward`
+    onward: Ints  # the arc's cost and the cheapest walk from its head
+    best: Ints  # the cheapest walk from each node
+    floor: int
+    limit: int
+    shift: int
+
+
+@kernel
+def _sort_arcs(graph: Graph, weights: Ints, to_go: Ints, arcs: Ints, costs: Ints) -> None:
+    for layer in range(len(weights)):
+        for node in range(graph.first_node[layer], graph.first_node[layer + 1]):
+            first = np.int64(graph.first_arc[node])
+            for arc in range(first, np.int64(graph.first_arc[node + 1])):
+                cost = weights[layer] * graph.length[arc] + onward(to_go, graph.head[arc], graph.kind[node])
+                place = arc
+                while place > first and costs[place - 1] > cost:
+                    arcs[place], costs[place] = arcs[place - 1], costs[place - 1]
+                    place -= 1
+                arcs[place], costs[place] = arc, cost
+
+
+@kernel
+def _keep_up_to(pool: Ints, size: int, top: int) -> int:
+    kept = 0
+    for entry in range(size):
+        for column in range(3):
+            pool[kept, column] = pool[entry, column]
+        kept += pool[entry, RANK] <= top
+    return kept
+
+
+@kernel
+def _collect(
+    graph: Graph, tally: Tally, guide: _Guide, weight: int, states: Ints, pool: Ints, histogram: Ints, applies: Ints
+) -> tuple[int, int]:
+    """Fill the pool with every child up to the highest rank that lets them fit. Returns their number and that rank."""
+    kinds, width, top = len(guide.prices), len(pool) // POOL_FACTOR, len(histogram) - 1
+    size = alive = 0
+    for state in range(len(states)):
+        node, so_far, prepared = states[state, NODE], states[state, COST] - guide.floor, False
+        for place in range(graph.first_arc[node], graph.first_arc[node + 1]):
+            excess = so_far + guide.onward[place]
+            if excess > guide.limit - guide.floor or excess >> guide.shift > top:
+                break
+            arc = guide.arcs[place]
+            head = graph.head[arc]
+            if is_full(tally, states, state, WORDS, graph.kind[head]):
+                continue
+            if not prepared:
+                for kind in range(kinds):
+                    full = np.int16(is_full(tally, states, state, WORDS, kind))
+                    applies[kind], applies[kinds + kind] = full - 1, -full
+                prepared = True
+            base = (so_far + weight * graph.length[arc] + guide.best[head]) >> guide.shift
+            rank = max(excess >> guide.shift, base + surcharge(guide.ahead[head], applies))
+            if rank > top:
+                continue
+            if size == len(pool):
+                size = _keep_up_to(pool, size, top)
+            pool[size, FROM], pool[size, ARC], pool[size, RANK] = state, arc, rank
+            size, alive = size + 1, alive + 1
+            histogram[rank] += 1
+            while alive > width:
+                alive -= histogram[top]
+                top -= 1
+    return _keep_up_to(pool, size, top), top
+
+
+@inline_kernel
+def _same_set(states: Ints, one: int, other: int) -> bool:
+    word = HASH
+    while word < states.shape[1] and states[one, word] == states[other, word]:
+        word += 1
+    return word == states.shape[1]
+
+
+@kernel
+def _expand(
+    graph: Graph, tally: Tally, prices: Ints, weight: int, states: Ints, pool: Ints, table: Ints, children: Ints
+) -> int:
+    """Make the candidates into states, the cheapest for each set and last job. Returns their number."""
+    size = 0
+    for entry in range(len(pool)):
+        state, arc = pool[entry, FROM], pool[entry, ARC]
+        head = graph.head[arc]
+        kind = graph.kind[head]
+        cost = states[state, COST] + weight * graph.length[arc] - prices[kind]
+        key = np.uint64(states[state, HASH]) + tally.key[kind]
+        slot = np.int64(scramble(key + np.uint64(kind)) & np.uint64(len(table) - 1))
+        child = np.int64(table[slot])
+        while child >= 0 and not (
+            children[child, HASH] == np.int64(key)
+            and graph.kind[children[child, NODE]] == kind
+            and _same_set(states, children[child, PARENT], state)
+        ):
+            slot = (slot + 1) & (len(table) - 1)
+            child = np.int64(table[slot])
+        if child < 0:
+            child = np.int64(size)
+            table[slot] = child
+            size += 1
+            children[child, HASH] = np.int64(key)
+            for word in range(WORDS, states.shape[1]):
+                children[child, word] = states[state, word]
+            children[child, WORDS + tally.word[kind]] += tally.one[kind]
+        elif children[child, COST] <= cost:
+            continue
+        children[child, COST], children[child, NODE], children[child, PARENT] = cost, head, state
+    return size
+
+
+def widest(pruned: PrunedGraph, memory: float) -> int:
+    """The most states that a layer may have if the search is to fit `memory` bytes. It may be 0."""
+    counts = pruned.relaxation.counts
+    fixed = 12 * pruned.arcs + len(pruned.to_go) * (8 + 2 * row_width(len(counts)))
+    return max(0, int((memory - fixed) / (16 * (WORDS + tally_of(counts).words) + 12 * POOL_FACTOR + 100)))
+
+
+def _guide(pruned: PrunedGraph, prices: Ints, floor: int, limit: int) -> _Guide:
+    shift = ((limit - floor) // CAP).bit_length()
+    arcs, costs = np.empty(pruned.arcs, dtype=np.int32), np.empty(pruned.arcs, dtype=np.int64)
+    _sort_arcs(pruned.graph, pruned.relaxation.weights, pruned.to_go, arcs, costs)
+    best = pruned.to_go[:, BEST].copy()
+    return _Guide(prices, lookahead(pruned, prices, shift), arcs, costs, best, floor, limit, shift)
+
+
+def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: Budget) -> Outcome:
+    """Look for the best order that costs at most `ceiling`. Exact if no layer needs more than `width` states."""
+    relaxation, graph = pruned.relaxation, pruned.graph
+    ceiling = min(ceiling, pruned.ceiling)
+    floor, limit = pruned.cheapest_walk(prices, budget).cost, relaxation.walk_limit(ceiling, prices)
+    if floor > limit:
+        return Outcome(None, ceiling + 1)
+    guide, tally, trail = _guide(pruned, prices, floor, limit), tally_of(relaxation.counts), Trail()
+    budget.spend(pruned.arcs * (30 + len(prices) / 10))
+    pool = np.empty((POOL_FACTOR * width, 3), dtype=np.int32)
+    applies = np.zeros(guide.ahead.shape[1], dtype=np.int16)
+    states = np.zeros((1, WORDS + tally.words), dtype=np.int64)
+    top = highest = (limit - floor) >> guide.shift
+
+    def bound_from(rank: int) -> int:
+        return relaxation.bound(min(limit + 1, floor + (rank << guide.shift)), prices)
+
+    for weight in relaxation.weights.tolist():
+        size, top = _collect(graph, tally, guide, weight, states, pool, np.zeros(top + 1, np.int32), applies)
+        budget.spend((len(states) + size) * (50 + len(prices) / 2) + 30_000)
+        if size == 0 or budget.expired:
+            return Outcome(None, bound_from(int(pool[:size, RANK].min(initial=top + 1))), top < highest)
+        children = np.empty((size, states.shape[1]), dtype=np.int64)
+        states = children[: _expand(graph, tally, prices, weight, states, pool[:size], empty_table(size), children)]
+        trail.add(states[:, PARENT], graph.kind[states[:, NODE]])
+    best = int(states[:, COST].argmin())
+    return Outcome(
+        trail.visits(best), min(bound_from(top + 1), relaxation.bound(states[best, COST], prices)), top < highest
+    )

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+import nwexact
+from heuristics import trail
+from heuristics.anneal import anneal
+from heuristics.auction import auction
+from heuristics.beam import beam
+from heuristics.budget import Budget
+from heuristics.kinds import merge
+from heuristics.path import cost
+from heuristics.prices import find_prices
+from heuristics.reduction import balanced_split
+from support import model_of, small_instance
+from validation.oracle import optimum
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_beam_comes_close_and_annealing_reaches_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(trail, "SWEEP_AT", 10)
+    instance, objective = small_instance(seed, most_jobs=6), ("tct", "makespan")[seed % 2]
+    path, step = model_of(instance, objective)
+    kinds, best = merge(path), optimum(instance._line, objective)[0] // step
+    zeros = np.zeros(len(kinds.counts))
+    assert cost(path, kinds.jobs(beam(kinds, lambda position: (zeros, zeros), 1000, Budget(1e9)))) <= 1.1 * best
+    if len(kinds.counts) > 1:
+        pricing = find_prices(kinds, balanced_split(kinds, Budget()), 0.2, 96, Budget())
+        start, rng = np.arange(path.size), np.random.default_rng(0)
+        assert cost(path, anneal(path, kinds, start, pricing.neighbours, (5, 0.1), rng, Budget(work=0.01))) == best
+
+
+def test_prices_are_what_makes_the_beam_good():
+    path = model_of(nwexact.generate(120, 10)).path
+    kinds = merge(path)
+    zeros, pricing = np.zeros(120), find_prices(kinds, balanced_split(kinds, Budget()), 0.16, 240, Budget())
+    blind, guided = (beam(kinds, guide, 50, Budget(1e9)) for guide in (lambda _: (zeros, zeros), pricing.guide(1, 1.3)))
+    assert cost(path, kinds.jobs(guided)) < 0.98 * cost(path, kinds.jobs(blind))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_auction_solves_the_assignment_problem(seed):
+    from scipy.optimize import linear_sum_assignment
+
+    lengths = np.random.default_rng(seed).integers(0, 50, (30, 30)).astype(np.int32)
+    _, before = auction(lengths, np.ones(30, dtype=bool), 1 / 31, Budget())
+    assert lengths[before, np.arange(30)].sum() == lengths[linear_sum_assignment(lengths)].sum()

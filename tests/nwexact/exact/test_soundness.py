@@ -1,0 +1,112 @@
+"""No false "optimal" and no bound above the optimum. `benchmarks/oracle.py` runs these on 5,000 instances."""
+
+import os
+
+import numpy as np
+import pytest
+
+import nwexact
+from heuristics.budget import Budget
+from heuristics.kinds import merge
+from heuristics.path import cost
+from heuristics.reduction import balanced_split, plain_split, shortest_first, split_from
+from nwexact.exact import dp
+from nwexact.exact.ascent import Ascent
+from nwexact.exact.dense import WholeGraph
+from nwexact.exact.layered import solve_layered
+from nwexact.exact.prune import prune
+from nwexact.exact.refine import refine, watch_of
+from nwexact.exact.relaxation import relax
+from support import every_value, model_of, small_instance
+from validation.bounds import lagrangian_bound
+from validation.oracle import optimum
+
+CASES = range(int(os.environ.get("NWEXACT_CASES", "120")))
+
+
+def case(seed, most_jobs):
+    return small_instance(seed, most_jobs), "makespan" if seed % 7 in (2, 5) else "tct"
+
+
+@pytest.mark.parametrize("seed", CASES)
+def test_certify_agrees_with_the_oracle(seed):
+    instance, objective = case(seed, most_jobs=8)
+    best = optimum(instance._line, objective)[0]
+    runs = [{"engine": "dp"}, {"engine": "cpsat"}] + [{"prune": False}] * (seed % 11 == 0)
+    for options in runs:
+        result = nwexact.certify(instance, objective=objective, workers=1, **options)
+        assert (result.value, result.lower_bound, result.status) == (best, best, "optimal")
+    assert nwexact.verify(instance, result).ok
+    cut = nwexact.certify(
+        instance, objective=objective, work_limit=2e-5 * 2 ** (seed % 9), engine=runs[seed % 2]["engine"]
+    )
+    assert all(step.lower_bound <= best <= step.value for step in [*cut.history, cut])
+    assert nwexact.verify(instance, cut).ok
+
+
+class Rough:
+    """A small problem with prices far from converged, which leave the engines real work to do."""
+
+    def __init__(self, seed, most_jobs):
+        self.instance, self.objective = case(seed, most_jobs)
+        self.path, self.step = model_of(self.instance, self.objective)
+        self.kinds, self.rng = merge(self.path), np.random.default_rng(seed)
+        self.relaxation = relax(self.kinds)
+        self.whole = WholeGraph(self.relaxation)
+        ascent = Ascent(self.whole, shortest_first(self.kinds, plain_split(self.kinds))[1], self.path.lengths.mean())
+        ascent.climb(1 + seed % 6, 2**60, Budget())
+        self.prices, self.bound = ascent.prices, ascent.bound
+
+    def graph(self, ceiling, most_arcs=10**6):
+        """Pruned, then split twice by arbitrary memories."""
+        graph = prune(self.whole, self.prices, ceiling, most_arcs, Budget())
+        for _ in range(2 if graph else 0):
+            count = len(self.prices)
+            near = {kind: np.flatnonzero(self.rng.random(count) < 0.6) for kind in self.rng.integers(0, count, count)}
+            graph = refine(graph, self.prices, ceiling, watch_of(near, self.kinds.counts), 10**6, Budget())
+        return graph
+
+
+@pytest.mark.parametrize("seed", CASES)
+def test_the_engines_from_a_poor_incumbent_and_poor_prices(seed):
+    rough = Rough(seed, most_jobs=8)
+    path, kinds = rough.path, rough.kinds
+    best = optimum(rough.instance._line, rough.objective)[0] // rough.step
+    poor = rough.rng.permutation(path.size)
+
+    for split in (
+        plain_split(kinds),
+        balanced_split(kinds, Budget()),
+        split_from(kinds, 9 * rough.rng.random(len(kinds.counts))),
+    ):
+        assert shortest_first(kinds, split)[0] <= best
+    multipliers = rough.prices[kinds.of_job].tolist()
+    rechecked = lagrangian_bound(rough.instance._line, multipliers, rough.relaxation.scale, rough.step, rough.objective)
+    assert rechecked == rough.bound * rough.step <= best * rough.step
+
+    for ceiling in (cost(path, poor), best):
+        graph = rough.graph(ceiling)
+        outcome = dp.search(graph, rough.prices, ceiling, 10**4, Budget())
+        assert cost(path, kinds.jobs(outcome.visits)) == outcome.bound == best
+        for width, work in ((1, None), (4, None), (10**4, 1e-4)):
+            assert dp.search(graph, rough.prices, ceiling, width, Budget(work=work)).bound <= best
+    found = []
+    assert solve_layered(graph, kinds.of_job[poor], found.append, 0, Budget()) == best
+    assert cost(path, kinds.jobs(found[-1])) == best
+    assert dp.search(rough.graph(best - 1), rough.prices, best - 1, 10**4, Budget())[:2] == (None, best)
+
+
+def paths_in(graph, node=0):
+    arcs = range(graph.first_arc[node], graph.first_arc[node + 1])
+    if node >= graph.first_node[-2]:
+        return {()}
+    return {(graph.kind[graph.head[arc]], *rest) for arc in arcs for rest in paths_in(graph, graph.head[arc])}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_graph_keeps_every_order_up_to_its_ceiling(seed):
+    rough = Rough(seed, most_jobs=5)
+    values = {order: value // rough.step for order, value in every_value(rough.instance, rough.objective).items()}
+    graph = rough.graph(int(np.median(list(values.values()))), most_arcs=25 if seed % 2 else 10**6)
+    wanted = {tuple(rough.kinds.of_job[list(order)]) for order, value in values.items() if value <= graph.ceiling}
+    assert wanted <= (paths_in(graph.graph) if graph.arcs else set())
