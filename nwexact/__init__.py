@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from nwexact.delays import delay_graph, delay_matrix
     from nwexact.experiments.comparing import compare
     from nwexact.experiments.comparison import Comparison
-    from nwexact.formats import read, read_all
     from nwexact.generating import generate
     from nwexact.instance import Instance
-    from nwexact.result import Progress, Result
+    from nwexact.reading import read, read_all
+    from nwexact.result import Operation, Progress, Result
     from nwexact.solving import certify, solve
     from nwexact.verifying import Verdict, verify
 
@@ -33,6 +33,7 @@ __all__ = [
     "InputError",
     "Instance",
     "NwexactError",
+    "Operation",
     "Progress",
     "Result",
     "SolverError",
@@ -53,10 +54,10 @@ _HOMES = {
     "delays": ("delay_graph", "delay_matrix"),
     "experiments.comparing": ("compare",),
     "experiments.comparison": ("Comparison",),
-    "formats": ("read", "read_all"),
+    "reading": ("read", "read_all"),
     "generating": ("generate",),
     "instance": ("Instance",),
-    "result": ("Progress", "Result"),
+    "result": ("Operation", "Progress", "Result"),
     "solving": ("certify", "solve"),
     "verifying": ("Verdict", "verify"),
 }

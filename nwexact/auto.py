@@ -8,6 +8,7 @@ from heuristics import ph
 from heuristics.budget import Budget
 from heuristics.reduction import Split, balanced_split, shortest_first
 from heuristics.search import PricedSearch
+from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circuit
 from nwexact.exact.proof import MEGABYTES_PER_THREAD, Proof, is_affordable, second_opinion
 from nwexact.run import Run
 from nwexact.threads import together
@@ -20,7 +21,7 @@ QUICK_BASELINE = 1_000  # jobs; above, PH1(p) takes long enough to leave it to a
 def auto(run: Run) -> None:
     """Where a proof is in reach it is also the surest way to the best order. Elsewhere it only gives a bound."""
     alone = run.settings.threads == 1
-    if len(run.kinds.counts) <= PROVABLE_KINDS:
+    if len(run.kinds.counts) <= (PROVABLE_KINDS if run.path.slope else MOST_CIRCUIT_JOBS):
         _solve(run, proof_share=0.85 if alone else 1.0, searching=0.35)
     else:
         _solve(run, proof_share=0.15 if alone else 0.35, searching=0.0)
@@ -43,16 +44,24 @@ def _help(run: Run, search: PricedSearch, with_baseline: bool, budget: Budget) -
 
 
 def _proof(run: Run, search: PricedSearch, split: Split, share: float, tiny: bool) -> Iterator[None]:
-    budget, kinds = run.budget, run.kinds
+    budget, kinds, settings = run.budget, run.kinds, run.settings
+    circuit = kinds.slope == 0 and settings.engine != "dp" and kinds.size <= MOST_CIRCUIT_JOBS
     if len(kinds.counts) > 1 and not tiny and not budget.expired:
-        search.cycle(budget.part(0.9) if is_affordable(run, budget.part(share)) else budget)
-    if not run.settings.prune:
-        second_opinion(run)
+        search.cycle(budget.part(0.9) if circuit or is_affordable(run, budget.part(share)) else budget)
+    if not settings.prune:
+        whole_circuit(run) if circuit else second_opinion(run)
         run.bound_cheaply(split)
         budget.stop()
-    elif is_affordable(run, budget.part(share)):
+        return
+    # Among lots of a few products the layered graph is small, and the circuit model drowns in symmetry.
+    layered_first = settings.engine == "auto" and (tiny or 2 * len(kinds.counts) <= kinds.size)
+    budget = budget.part(share)
+    layered = budget.part(0.5) if circuit else budget
+    if (layered_first or not circuit) and is_affordable(run, layered):
         guess = search.pricing.prices if search.pricing else shortest_first(kinds, split)[1]
-        yield from Proof(run, run.settings.engine, budget.part(share)).steps(guess)
+        yield from Proof(run, "dp" if circuit else settings.engine, layered).steps(guess)
+    if circuit and not budget.expired:
+        yield from prove_circuit(run, budget)
 
 
 def _solve(run: Run, proof_share: float, searching: float) -> None:

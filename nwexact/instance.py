@@ -1,6 +1,5 @@
 """A no-wait flow shop: jobs, machines and times."""
 
-import datetime
 import hashlib
 import math
 from collections import Counter
@@ -11,47 +10,11 @@ import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.limits import check_size, longest_allowed
+from nwexact.formats.arrays import changeover_tables, plan_of
+from nwexact.limits import longest_allowed
 from nwexact.scaling import exact_scale, rounding_scale
-from nwexact.units import as_time, counted, listed
+from nwexact.units import counted, listed
 from validation.checker import Line
-
-
-def _rows_of(table: Any, place: str) -> Any:
-    """`table` as an array or a list of equally long rows, within the limits."""
-    try:
-        rows = table if isinstance(table, np.ndarray) else list(table)
-        widths = [-1 if isinstance(row, str | bytes | dict) else len(row) for row in rows]
-    except TypeError:
-        widths = [-1]
-    if -1 in widths:
-        raise InputError(f"{place}: give a table with a row per job and a column per machine, like [[3, 2], [1, 5]].")
-    if not widths or not widths[0]:
-        raise InputError(f"{place}: there are no times. Give at least one job and one machine.")
-    check_size(len(widths), widths[0], place)
-    for number, width in enumerate(widths, start=1):
-        if width != widths[0]:
-            raise InputError(
-                f"{place}, row {number}: {counted(width, 'time')}, but row 1 has {widths[0]}. "
-                "Write 0 where a job needs no time."
-            )
-    return rows
-
-
-def time_table(table: Any, place: str) -> Floats:
-    """A table of times as floats, which hold any decimal of up to 15 digits unambiguously."""
-    rows = _rows_of(table, place)
-    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "iuf":
-        narrow = rows.dtype.kind == "f" and rows.dtype.itemsize < 8  # float32's 30.55 means 30.55
-        values = (rows.astype(str) if narrow else rows).astype(np.float64)
-        if np.isfinite(values).all() and (values >= 0).all():
-            return values
-    return np.array(
-        [
-            [as_time(cell, f"{place}, row {row}, column {column}") for column, cell in enumerate(cells, start=1)]
-            for row, cells in enumerate(rows, start=1)
-        ]
-    )
 
 
 def _distinct(names: Sequence[object] | None, count: int, noun: str, notes: list[str]) -> tuple[str, ...]:
@@ -74,8 +37,14 @@ def _distinct(names: Sequence[object] | None, count: int, noun: str, notes: list
 class Instance:
     """Jobs that each pass every machine, in the same order and without waiting.
 
-    `times` has a row per job and a column per machine: nested lists or a NumPy array. Decimals are kept exactly,
-    and durations become seconds. A time of 0 means that the job passes that machine in its turn.
+    Args:
+        times: A row per job and a column per machine: nested lists, a NumPy array, or a pandas DataFrame, which
+            is read like a sheet. Decimals are kept exactly, and durations become seconds. A time of 0 means that
+            the job passes that machine in its turn.
+        setups: Shaped like `times`: how long each machine is set up for each job. It may be before the job arrives.
+        changeovers: `[i][j]` is the time between job i and job j on every machine, or `[k][i][j]` on machine k.
+            An extra last row gives the setup of the idle line for the first job.
+        products: For each job, its row and column in `changeovers`, where lots of a product share them.
 
     >>> plan = Instance([[12, 45.5], [15, 38]], job_names=["Soup", "Beans"], machine_names=["Wash", "Cook"])
     >>> print(plan)
@@ -95,19 +64,31 @@ class Instance:
         name: str = "instance",
         job_names: Sequence[object] | None = None,
         machine_names: Sequence[object] | None = None,
+        setups: Any = None,
+        changeovers: Any = None,
+        products: Sequence[int] | None = None,
     ) -> None:
-        notes: list[str] = []
-        rows = _rows_of(times, name)
-        values = time_table(rows, name)
+        plan = plan_of(times, name)
+        notes, shape = list(plan.notes), plan.times.shape
         self.name = name
-        self.job_names = _distinct(job_names, values.shape[0], "job", notes)
-        self.machine_names = _distinct(machine_names, values.shape[1], "machine", notes)
-        self._clock = isinstance(next(iter(rows[0])), datetime.timedelta)  # show times as h:mm:ss
-        self._scale = self._choose_scale([values], notes)  # ticks per unit
-        self._line = Line(self._ticks(values))
+        self.job_names = _distinct(plan.products if job_names is None else job_names, shape[0], "job", notes)
+        self.machine_names = _distinct(
+            plan.machines if machine_names is None else machine_names, shape[1], "machine", notes
+        )
+        setups = plan.setups if setups is None else plan_of(setups, "setups").times
+        if setups is not None and setups.shape != shape:
+            raise InputError(f"setups: give {counted(shape[0], 'row')} of {counted(shape[1], 'time')}, like the times.")
+        changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
+        self._clock = plan.clock  # show times as h:mm:ss
+        extras = (setups, changeovers)
+        self._scale = self._choose_scale([plan.times, *(table for table in extras if table is not None)], notes)
+        setups, changeovers = (None if table is None else self._ticks(table) for table in extras)
+        self._line = Line(self._ticks(plan.times), setups, changeovers, rows)
         self.notes = tuple(notes)
+        self._files: list[str] = []  # that it was read from, which no output may replace
 
     def _choose_scale(self, tables: list[Floats], notes: list[str]) -> int:
+        """The ticks in one unit."""
         longest = float(tables[0].sum(axis=1).max()) + sum(float(table.max()) for table in tables[1:])
         allowed = longest_allowed(self.n_jobs)
         most = allowed / longest if longest else math.inf

@@ -1,13 +1,15 @@
 """What a solver returns."""
 
-import json
 from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 from nwexact._version import __version__
-from nwexact.files import FilePath, write_text
+from nwexact.files import FilePath
 from nwexact.instance import Instance, fingerprint
-from nwexact.units import format_time
+from nwexact.units import format_time, in_units
+from validation.checker import evaluate
 
 FORMAT = 1
 OBJECTIVE_NAMES = {"tct": "total completion time", "makespan": "makespan"}
@@ -24,6 +26,17 @@ class Progress(NamedTuple):
     seconds: float
     value: float
     lower_bound: float
+
+
+class Operation(NamedTuple):
+    """One job on one machine. `setup` is how long the machine is set up before it, in the input's unit."""
+
+    position: int
+    job: str
+    machine: str
+    start: float | datetime
+    end: float | datetime
+    setup: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +70,17 @@ class Result:
     def gap_percent(self) -> float:
         return gap_percent(self.value, self.lower_bound)
 
+    @cached_property
+    def input_order_value(self) -> float:
+        """The value of the jobs in the order in which they were given."""
+        ticks = evaluate(self.instance._line, range(self.instance.n_jobs), self.objective)
+        return in_units(ticks, self.instance._scale)
+
+    @property
+    def gain_percent(self) -> float:
+        """How far `value` is below `input_order_value`."""
+        return gap_percent(self.input_order_value, self.value)
+
     @property
     def proved_by(self) -> str | None:
         """What closed the gap: "bound" (which `verify` rechecks), "dp" or "cpsat". None while it is open."""
@@ -78,6 +102,8 @@ class Result:
             "proved_by": self.proved_by,
             "bound_by": self._bound_by,
             "sequence": self.sequence,
+            "input_order_value": self.input_order_value,
+            "gain_percent": self.gain_percent,
             "seconds": round(self.seconds, 4),
             "seed": self.seed,
             "v": self._v,
@@ -88,18 +114,36 @@ class Result:
             "certificate": self._certificate,
         }
 
-    def save(self, path: FilePath) -> None:
-        """Write `to_dict()` as JSON."""
-        write_text(path, json.dumps(self.to_dict(), indent=1) + "\n")
+    def timetable(self, *, start: datetime | str | None = None, unit: str | None = None) -> list[Operation]:
+        """Every operation, job by job. Times count from 0 in the input's unit, or are datetimes from `start`.
 
-    def __str__(self) -> str:
+        `unit` says what plain times count: "seconds", "minutes", "hours" or "days". By default it is the unit in
+        the machines' headings, or else minutes.
+        """
+        from nwexact.outputs.timetable import Clock, operations
+
+        return list(operations(self, Clock.of(self.instance, start, unit)))
+
+    def save(self, path: FilePath, *, start: datetime | str | None = None, unit: str | None = None) -> None:
+        """Write the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf), or the whole result (.json)."""
+        from nwexact.outputs.saving import save
+        from nwexact.outputs.timetable import Clock
+
+        save(self, path, Clock.of(self.instance, start, unit))
+
+    def _facts(self) -> dict[str, str]:
         provers = {"bound": "the lower bound", "dp": "dynamic programming", "cpsat": "CP-SAT"}
-        lines = {
-            OBJECTIVE_NAMES[self.objective].capitalize(): format_time(self.value, self.instance._clock),
-            "Lower bound": format_time(self.lower_bound, self.instance._clock),
+        show, given = partial(format_time, clock=self.instance._clock), self.input_order_value
+        gain = f"{abs(self.gain_percent):.1f}% {'less' if self.value < given else 'more'}"
+        return {
+            OBJECTIVE_NAMES[self.objective].capitalize(): show(self.value),
+            "Lower bound": show(self.lower_bound),
             "Gap": f"{self.gap_percent:.3g}%",
             "Status": f"optimal, proved by {provers[self.proved_by]}" if self.proved_by else "feasible",
+            "Order in the file": f"{show(given)}; this order takes {'the same' if self.value == given else gain}",
             "Method": f"{self.method}, {self.seconds:.2f} s",
-            "Order": ", ".join(self.sequence),
         }
+
+    def __str__(self) -> str:
+        lines = self._facts() | {"Order": ", ".join(self.sequence)}
         return "\n".join(f"{label:<23}{text}" for label, text in lines.items())

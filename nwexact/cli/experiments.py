@@ -61,7 +61,7 @@ def compare(
 ) -> None:
     """Run several methods, and show how far each is from the best."""
     from nwexact.experiments import comparing
-    from nwexact.formats import read_all
+    from nwexact.reading import read_all
 
     instances = [instance for source in sources for instance in read_all(source, **reading)]
     for instance in instances:

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
@@ -29,10 +30,43 @@ WorkLimit = Annotated[
 
 
 def _read_options(
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, by name or number.")] = None,
+    machines: Annotated[
+        str | None, Option(metavar="A,B,C", help="The columns that are machines, in the order of the line.")
+    ] = None,
+    ignore: Annotated[list[str] | None, Option(metavar="A,B", help="Columns or jobs to leave out.")] = None,
+    job_column: Annotated[str | None, Option(metavar="NAME", help="The column that names the jobs.")] = None,
+    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the table has a header.")] = None,
     transpose: Annotated[bool, Option("--transpose", help="Swap the file's jobs and machines.")] = False,
+    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's text encoding, such as cp1250.")] = None,
+    setups: Annotated[str | None, Option(metavar="FILE", help="A setup time for each job and machine.")] = None,
+    changeovers: Annotated[
+        list[str] | None, Option(metavar="[MACHINE=]FILE", help="A from-to table for the line, or one per machine.")
+    ] = None,
 ) -> "ReadOptions":
-    return {"transpose": transpose, "encoding": encoding}
+    from nwexact.formats.options import names_in
+
+    return {
+        "sheet": sheet,
+        "machines": names_in(machines),
+        "ignore": [name for names in ignore or [] for name in names_in(names)],
+        "job_column": job_column,
+        "header": header,
+        "transpose": transpose,
+        "decimal": decimal,
+        "encoding": encoding,
+        "setups": setups,
+        "changeovers": _changeover_files(changeovers or []),
+    }
+
+
+def _changeover_files(given: list[str]) -> str | dict[str, str]:
+    if len(given) == 1 and ("=" not in given[0] or os.path.exists(given[0])):
+        return given[0]
+    if not all("=" in entry for entry in given):
+        raise InputError("With several --changeovers, say which machine each is for: --changeovers Cook=cook.csv")
+    return dict(entry.rsplit("=", 1) for entry in given)
 
 
 def options_from(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -61,7 +95,7 @@ reads_instances = options_from(reading=_read_options)
 
 def load(source: str, reading: "ReadOptions") -> "Instance":
     """Read an instance, and say what was read and what was left out."""
-    from nwexact.formats import read
+    from nwexact.reading import read
 
     instance = read(source, **reading)
     notice(f"{instance.name}: {instance}")
@@ -70,18 +104,11 @@ def load(source: str, reading: "ReadOptions") -> "Instance":
     return instance
 
 
-def input_files(source: str, reading: "ReadOptions") -> list[str]:
-    """The files that no output may replace."""
-    from nwexact.formats import split_source
-
-    return [split_source(source)[0]]
-
-
 def job_names(text: str, instance: "Instance") -> list[str]:
-    """Names separated by commas, quoted if they hold one; or by spaces if that is what fits."""
-    import csv
+    """Names separated by commas, or by spaces if there is no comma."""
+    from nwexact.formats.options import names_in
 
-    names = [name.strip() for name in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])]
+    names = names_in(text)
     return names if len(names) > 1 or instance.n_jobs == 1 else text.split()
 
 

@@ -14,7 +14,6 @@ from nwexact.cli.options import (
     Seed,
     Source,
     WorkLimit,
-    input_files,
     job_names,
     load,
     options_from,
@@ -24,6 +23,8 @@ from nwexact.cli.options import (
 if TYPE_CHECKING:
     from nwexact.formats.options import ReadOptions
     from nwexact.result import Progress, Result
+
+LISTED_JOBS = 40  # a plan with names and up to this many jobs gets its timetable in the terminal
 
 
 def _search_options(
@@ -42,11 +43,24 @@ def _search_options(
 
 def _output_options(
     output: Annotated[
-        list[str] | None, Option("--output", "-o", metavar="FILE", help="Save the result as .json.")
+        list[str] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf) or the result with its "
+            "timetable (.json). May be repeated.",
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, Option(metavar="WHEN", help='When the line starts, for clock times: "2027-01-04 06:00" or 06:00.')
+    ] = None,
+    unit: Annotated[
+        str | None, Option(metavar="seconds|minutes|hours|days", help="What plain times count, for --start.")
     ] = None,
     json: Json = False,
 ) -> dict[str, Any]:
-    return {"files": output or [], "json": json}
+    return {"files": output or [], "start": start, "unit": unit, "json": json}
 
 
 def _run(
@@ -54,14 +68,18 @@ def _run(
 ) -> None:
     import os
 
-    from nwexact.files import check_output
+    from nwexact.outputs.saving import check_saving
+    from nwexact.outputs.timetable import Clock, as_records, job_table
     from nwexact.result import gap_percent
     from nwexact.units import format_time
     from nwexact.verifying import load_result
 
-    for file in out["files"]:
-        check_output(file, [".json"], input_files(source, reading))
     instance = load(source, reading)
+    clock = Clock.of(instance, out["start"], out["unit"])
+    for file in out["files"]:
+        check_saving(file, instance)
+    if clock.note:
+        notice(f"Note: {clock.note}")
     if (start := search.pop("start_order")) is not None:
         start = list(map(str, load_result(start)["sequence"])) if os.path.isfile(start) else job_names(start, instance)
     with showing_status() as status:
@@ -75,9 +93,14 @@ def _run(
         notice(f"Note: {note}")
     if result.interrupted:
         notice("Interrupted: this is the best so far.")
-    answer_json(result.to_dict()) if out["json"] else answer(result)
+    if out["json"]:
+        answer_json(result.to_dict() | ({"timetable": as_records(result, clock)} if clock.start else {}))
+    else:
+        answer(result)
+        if clock.start or (instance.n_jobs <= LISTED_JOBS and instance.job_names[0] != "1"):
+            answer("\n" + job_table(result, clock).text().rstrip())
     for file in out["files"]:
-        result.save(file)
+        result.save(file, start=clock.start, unit=out["unit"])
         notice(f"Wrote {file}")
     if result.interrupted:
         raise typer.Exit(130)

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from nwexact.cli.console import answer, answer_json, notice
-from nwexact.cli.options import Json, Objective, Seed, Source, input_files, job_names, load, reads_instances
+from nwexact.cli.options import Json, Objective, Seed, Source, job_names, load, reads_instances
 from nwexact.errors import InputError
 from nwexact.files import check_output, write_text
 
@@ -78,9 +78,10 @@ def graph(source: Source, reading: "ReadOptions", output: Output = None) -> None
     """Export the delay graph as GraphML."""
     from nwexact.outputs.graphml import graphml
 
+    instance = load(source, reading)
     if output is not None:
-        check_output(output, inputs=input_files(source, reading))
-    _deliver(graphml(load(source, reading)), output)
+        check_output(output, inputs=instance._files)
+    _deliver(graphml(instance), output)
 
 
 def methods(json: Json = False) -> None:

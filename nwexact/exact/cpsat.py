@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from nwexact.errors import SolverError
 
+BYTES_PER_ARC = 6_000  # what CP-SAT needs for a Boolean of our models, roughly
+
 
 def load() -> ModuleType:
     """OR-Tools is imported only where it is used: it is slow to load, and clashes with some other solvers."""

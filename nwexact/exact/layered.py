@@ -10,8 +10,6 @@ from heuristics.path import Ints
 from nwexact.exact import cpsat
 from nwexact.exact.graph import Graph, PrunedGraph
 
-BYTES_PER_ARC = 6_000  # what CP-SAT needs for an arc, roughly
-
 
 def _groups(keys: Ints, count: int) -> list[list[int]]:
     """For each key from 0 to `count` - 1, the indices that hold it."""

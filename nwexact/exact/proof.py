@@ -13,9 +13,10 @@ from heuristics.path import Floats, Ints
 from nwexact.board import Certificate
 from nwexact.exact import dp
 from nwexact.exact.ascent import Ascent
+from nwexact.exact.cpsat import BYTES_PER_ARC
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
-from nwexact.exact.layered import BYTES_PER_ARC, solve_layered
+from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune, unpruned
 from nwexact.exact.refine import refine, watch_cycles
 from nwexact.exact.relaxation import relax
@@ -194,10 +195,15 @@ def _solve_with_cpsat(run: Run, graph: PrunedGraph, budget: Budget) -> None:
         run.board.raise_bound(solve_layered(graph, hint, run.offer_visits, run.settings.seed, budget), "cpsat")
 
 
+def fits_cpsat(run: Run, arcs: int) -> bool:
+    """Whether a whole graph fits the memory limit. If not, the result says so."""
+    if arcs * BYTES_PER_ARC <= free_bytes(run):
+        return True
+    run.notes.append(f"The whole graph's {arcs:,} arcs do not fit the memory limit, so CP-SAT was not run.")
+    return False
+
+
 def second_opinion(run: Run) -> None:
     """CP-SAT on the whole layered graph, which owes nothing to the prices or the pruning."""
-    arcs = run.kinds.size * len(run.kinds.counts) ** 2
-    if arcs * BYTES_PER_ARC > free_bytes(run):
-        run.notes.append(f"The whole graph's {arcs:,} arcs do not fit the memory limit, so CP-SAT was not run.")
-    else:
+    if fits_cpsat(run, run.kinds.size * len(run.kinds.counts) ** 2):
         _solve_with_cpsat(run, unpruned(relax(run.kinds)), run.budget)

@@ -11,9 +11,9 @@ from nwexact.experiments.pools import on_cluster, on_local_cores
 from nwexact.experiments.store import open_store
 from nwexact.experiments.tasks import Entrant, OwnMethod, Task, entrant, planned
 from nwexact.files import FilePath
-from nwexact.formats import read_all
 from nwexact.instance import Instance
 from nwexact.methods import METHODS
+from nwexact.reading import read_all
 from nwexact.settings import Settings, check_amount, check_whole, local_cores
 from nwexact.solving import check_instance
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwexact.errors import InputError
-from nwexact.instance import Instance
+from nwexact.formats.plan import Plan
 from nwexact.limits import check_size
 from nwexact.units import NUMBER, as_time, counted
 
@@ -67,7 +67,7 @@ class _Reader:
     def __init__(self, text: str, place: str, transpose: bool) -> None:
         self.lines, self.place, self.transpose = _lines(text), place, transpose
 
-    def instances(self) -> Iterator[tuple[str | None, Instance]]:
+    def instances(self) -> Iterator[tuple[str | None, Plan]]:
         name, taillard, size_line = None, False, None
         for line in self.lines:
             if named := NAMED.fullmatch(line.text):
@@ -96,7 +96,7 @@ class _Reader:
         check_size(*((machines, jobs) if self.transpose else (jobs, machines)), f"{self.place}, line {line.number}")
         return jobs, machines
 
-    def instance(self, size_line: _Line, taillard: bool) -> Instance:
+    def instance(self, size_line: _Line, taillard: bool) -> Plan:
         jobs, machines = self.size(size_line)
         first = next((line for line in self.lines if not TAILLARD.match(line.text)), None)
         words = first.words if first else []
@@ -122,13 +122,13 @@ class _Reader:
         if pairs:
             self.check_routes(rows)
         times = np.array([self.times(row, pairs) for row in rows])
-        instance = Instance(times.T if by_machine != self.transpose else times, name=self.place)
+        plan = Plan(times.T if by_machine != self.transpose else times, None, None, [])
         if not (pairs or taillard or self.transpose) and machines >= jobs > 1:
             read_as = f"Read as {counted(jobs, 'job')} on {counted(machines, 'machine')}"
-            instance.notes += (f"{read_as}. If it is the other way round, use --transpose.",)
+            plan.notes.append(f"{read_as}. If it is the other way round, use --transpose.")
         if len(size_line.words) == width and not taillard:
-            instance.notes += (f"Read line {size_line.number} as the size. If it is a job, use --no-header.",)
-        return instance
+            plan.notes.append(f"Read line {size_line.number} as the size. If it is a job, use --no-header.")
+        return plan
 
     def times(self, row: _Line, pairs: bool) -> list[float]:
         columns = list(enumerate(row.words, start=1))[pairs :: 1 + pairs]
@@ -156,6 +156,6 @@ def _route(words: list[str]) -> list[str] | None:
     return route if set(route) in numberings else None
 
 
-def read_benchmark(text: str, place: str, transpose: bool) -> list[tuple[str | None, Instance]]:
+def read_benchmark(text: str, place: str, transpose: bool) -> list[tuple[str | None, Plan]]:
     """Every instance in the text, each with its name in the file if it has one."""
     return list(_Reader(text, place, transpose).instances())

@@ -1,17 +1,42 @@
 """What a user can say about a file where the file itself does not."""
 
-from collections.abc import Sequence
+import csv
+import re
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
+
+from nwexact.errors import InputError
+from nwexact.files import FilePath
+from nwexact.units import listed
 
 
 class ReadOptions(TypedDict, total=False):
-    """The keywords of `read`. Each is also an option of the commands."""
+    """The keywords of `read`. Each is also an option of the commands, and `docs/formats.md` describes them."""
 
     transpose: bool
     sheet: str | int | None
     encoding: str | None
     decimal: str | None
     header: bool | None
-    job_column: str | None
+    job_column: str | int | None
     machines: Sequence[str] | None
     ignore: Sequence[str] | None
+    setups: FilePath | None
+    changeovers: FilePath | Mapping[str, FilePath] | None
+
+
+def names_in(given: str | Sequence[object] | None) -> list[str]:
+    """A list of names, or one text with commas between them and quotes round those that hold one."""
+    if isinstance(given, str):
+        given = next(csv.reader([" ".join(given.splitlines())], skipinitialspace=True), [])
+    return [str(name).strip() for name in given or []]
+
+
+def choose(names: Sequence[str], wanted: str, place: str, noun: str) -> int:
+    """The index of the one of `names` that `wanted` means: a name, or a number from 1."""
+    for spelling in (str, str.casefold):
+        if spelling(wanted) in (spelt := [spelling(name) for name in names]):
+            return spelt.index(spelling(wanted))
+    if re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise InputError(f'{place} has no {noun} "{wanted}". Choose from {listed(list(names), 12)}, or give its number.')

@@ -1,0 +1,88 @@
+"""Times that arrive as Python objects: nested lists, arrays and DataFrames."""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from heuristics.path import Floats, Ints
+from nwexact.errors import InputError
+from nwexact.formats.plan import Plan, read_plan
+from nwexact.formats.structured import frame_sheet, is_frame
+from nwexact.limits import check_changeovers, check_size
+from nwexact.units import as_time, counted
+
+
+def _rows_of(table: Any, place: str) -> Any:
+    """`table` as an array or a list of equally long rows, within the limits."""
+    try:
+        rows = table if isinstance(table, np.ndarray) else list(table)
+        widths = [-1 if isinstance(row, str | bytes | dict) else len(row) for row in rows]
+    except TypeError:
+        widths = [-1]
+    if -1 in widths:
+        raise InputError(f"{place}: give a table with a row per job and a column per machine, like [[3, 2], [1, 5]].")
+    if not widths or not widths[0]:
+        raise InputError(f"{place}: there are no times. Give at least one job and one machine.")
+    check_size(len(widths), widths[0], place)
+    for number, width in enumerate(widths, start=1):
+        if width != widths[0]:
+            raise InputError(
+                f"{place}, row {number}: {counted(width, 'time')}, but row 1 has {widths[0]}. "
+                "Write 0 where a job needs no time."
+            )
+    return rows
+
+
+def _time_table(rows: Any, place: str) -> Floats:
+    """A table of times as floats, which hold any decimal of up to 15 digits unambiguously."""
+    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind in "iuf":
+        narrow = rows.dtype.kind == "f" and rows.dtype.itemsize < 8  # float32's 30.55 means 30.55
+        values = (rows.astype(str) if narrow else rows).astype(np.float64)
+        if np.isfinite(values).all() and (values >= 0).all():
+            return values
+    return np.array(
+        [
+            [as_time(cell, f"{place}, row {row}, column {column}") for column, cell in enumerate(cells, start=1)]
+            for row, cells in enumerate(rows, start=1)
+        ]
+    )
+
+
+def changeover_tables(tables: Any, products: Sequence[int] | None, shape: tuple[int, ...]) -> tuple[Floats, Ints]:
+    """One table or one per machine, each with a last row for the idle line; and each job's row and column."""
+    jobs, machines = shape
+    try:
+        given = np.asarray(tables)
+        if given.dtype.kind not in "iuf" and given.size:
+            given = np.array([as_time(cell, "changeovers") for cell in np.asarray(tables, dtype=object).flat]).reshape(
+                given.shape
+            )
+    except ValueError as error:
+        raise InputError(
+            str(error) if isinstance(error, InputError) else "changeovers: give rows of equal length."
+        ) from None
+    given = given[None] if given.ndim == 2 else given
+    count = jobs if products is None else given.shape[-1] if given.ndim else 0
+    if given.shape not in [(layers, count + idle, count) for layers in (1, machines) for idle in (0, 1)]:
+        raise InputError(
+            f"changeovers: give a {count} x {count} table from each row to each column, or one such for each of the "
+            f"{machines} machines. An extra last row holds the setups of the idle line."
+        )
+    check_changeovers(len(given), count, "changeovers")
+    for place in np.argwhere(~(np.isfinite(given) & (given >= 0)))[:1]:
+        as_time(given[tuple(place)].item(), f"changeovers, row {place[1] + 1}, column {place[2] + 1}")
+    rows = np.arange(jobs) if products is None else np.asarray(products)
+    if rows.shape != (jobs,) or rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= count:
+        raise InputError(f"products: give each job a row of the changeover table, from 0 to {count - 1}.")
+    return np.pad(given.astype(np.float64), ((0, 0), (0, count + 1 - given.shape[1]), (0, 0))), rows.astype(np.int64)
+
+
+def plan_of(times: Any, name: str) -> Plan:
+    if isinstance(times, Plan):
+        return times
+    if is_frame(times):
+        return read_plan(frame_sheet(times, name), {})
+    rows = _rows_of(times, name)
+    return Plan(_time_table(rows, name), None, None, [], clock=isinstance(next(iter(rows[0])), datetime.timedelta))

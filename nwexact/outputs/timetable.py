@@ -1,0 +1,138 @@
+"""When each operation starts and ends."""
+
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.path import Ints
+from nwexact.errors import InputError
+from nwexact.instance import Instance
+from nwexact.outputs.tables import Cell, Figure, Table, csv_text
+from nwexact.result import Operation, Result
+from nwexact.units import format_time, in_units
+from validation.checker import simulate
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+SHORT = {"s": "seconds", "sec": "seconds", "secs": "seconds", "min": "minutes", "mins": "minutes", "h": "hours"}
+SHORT |= {"hr": "hours", "hrs": "hours", "d": "days"}
+
+
+def _unit_named(word: str) -> str | None:
+    word = word.strip().lower()
+    return next((unit for unit in (SHORT.get(word), word, word + "s") if unit in SECONDS), None)
+
+
+def _moment(start: datetime | str) -> datetime:
+    if isinstance(start, datetime):
+        return start
+    text = re.sub(r"(^|[ T])(\d:)", r"\g<1>0\2", str(start).strip())
+    try:
+        only_time = re.match(r"\d\d:", text)
+        return datetime.combine(date.today(), time.fromisoformat(text)) if only_time else datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f'The start is "{start}". Write it like "2027-01-04 06:00", or 06:00 for today.') from None
+
+
+class Clock(NamedTuple):
+    """Turns ticks into what a user sees: numbers in the input's unit, or datetimes if there is a `start`."""
+
+    scale: int
+    start: datetime | None
+    unit: str | None
+    note: str | None = None
+
+    @classmethod
+    def of(cls, instance: Instance, start: datetime | str | None, unit: str | None) -> "Clock":
+        if unit is not None and _unit_named(unit) is None:
+            raise InputError(f'There is no unit "{unit}". Choose from {", ".join(SECONDS)}.')
+        bracketed = (re.search(r"[(\[](\w+)[)\]]$", name) for name in instance.machine_names)
+        stated = {_unit_named(match[1]) for match in bracketed if match} - {None}
+        known = (
+            "seconds" if instance._clock else _unit_named(unit) if unit else stated.pop() if len(stated) == 1 else None
+        )
+        if start is None:
+            return cls(instance._scale, None, known)
+        note = None if known else "Took the times as minutes. If they are not, use --unit."
+        clock = cls(instance._scale, _moment(start), known or "minutes", note)
+        line = instance._line
+        setups = sum(int(part.max()) for part in (line.setups, line.changeovers) if part is not None)
+        try:
+            clock.at(int(line.times.sum()) + instance.n_jobs * setups)
+        except OverflowError:
+            raise InputError(
+                f"In {clock.unit}, the plan may run past the year 9999. Check --unit and --start."
+            ) from None
+        return clock
+
+    def at(self, ticks: int) -> float | datetime:
+        if self.start is None or self.unit is None:
+            return in_units(ticks, self.scale)
+        return self.start + timedelta(seconds=ticks * SECONDS[self.unit] / self.scale)
+
+
+class Schedule(NamedTuple):
+    """In ticks, a row per position and a column per machine."""
+
+    starts: Ints
+    ends: Ints
+    setups: Ints
+
+
+def schedule_of(result: Result) -> Schedule:
+    line, order = result.instance._line, result.order
+    ends = simulate(line, order)
+    setups = np.zeros_like(ends)
+    for position, (previous, job) in enumerate(zip([None, *order], order, strict=False)):
+        setups[position] = line.preparation(previous, job)
+    return Schedule(ends - line.times[order], ends, setups)
+
+
+def operations(result: Result, clock: Clock) -> Iterator[Operation]:
+    rows = zip(result.sequence, *schedule_of(result), strict=True)
+    for position, (job, *ticks) in enumerate(rows, start=1):
+        for machine, start, end, setup in zip(
+            result.instance.machine_names, *(row.tolist() for row in ticks), strict=True
+        ):
+            yield Operation(position, job, machine, clock.at(start), clock.at(end), in_units(setup, clock.scale))
+
+
+def as_records(result: Result, clock: Clock) -> list[dict[str, Any]]:
+    """For JSON: times as numbers, or in ISO 8601 if there is a start."""
+    return [
+        {key: value.isoformat() if isinstance(value, datetime) else value for key, value in operation._asdict().items()}
+        for operation in operations(result, clock)
+    ]
+
+
+def has_setups(instance: Instance) -> bool:
+    return instance._line.setups is not None or instance._line.changeovers is not None
+
+
+def as_csv(result: Result, clock: Clock) -> str:
+    def cell(value: Any) -> Cell:
+        return format_time(value, clock=True) if result.instance._clock and not isinstance(value, datetime) else value
+
+    columns = len(Operation._fields) - (not has_setups(result.instance))
+    rows = ([*operation[:3], *map(cell, operation[3:columns])] for operation in operations(result, clock))
+    return csv_text([Operation._fields[:columns], *rows])
+
+
+def job_table(result: Result, clock: Clock) -> Table:
+    """When each job enters the line and leaves it."""
+
+    def cell(ticks: int) -> Figure:
+        moment = clock.at(ticks)
+        text = (
+            f"{moment:%Y-%m-%d %H:%M:%S}"
+            if isinstance(moment, datetime)
+            else format_time(moment, result.instance._clock)
+        )
+        return Figure(None, text)
+
+    starts, ends, _ = schedule_of(result)
+    jobs = enumerate(zip(result.sequence, starts[:, 0].tolist(), ends[:, -1].tolist(), strict=True), start=1)
+    rows: list[list[Cell]] = [[position, job, cell(start), cell(end)] for position, (job, start, end) in jobs]
+    return Table("timetable", "Timetable", ["#", "Job", "Start", "End"], rows)

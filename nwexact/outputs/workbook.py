@@ -1,0 +1,85 @@
+"""The timetable as a formatted workbook."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from nwexact.files import FilePath, replacing
+from nwexact.outputs.escaping import printable
+from nwexact.outputs.timetable import Clock, has_setups, operations
+from nwexact.result import Result
+
+HEADING = {
+    "font": Font(bold=True, color="FFFFFF"),
+    "fill": PatternFill("solid", fgColor="1F4E79"),
+    "alignment": Alignment(horizontal="center", vertical="center", wrap_text=True),
+}
+
+
+def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, printable(value))
+        cell.data_type = "s"  # or "=1+1" would be a formula, and "#N/A" an error
+        cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
+    elif isinstance(value, datetime):
+        cell = WriteOnlyCell(sheet, value.replace(tzinfo=None))
+        cell.number_format = "yyyy-mm-dd hh:mm:ss"
+    elif isinstance(value, timedelta):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "[h]:mm:ss"
+    else:
+        return value
+    for name, setting in (style or {}).items():
+        setattr(cell, name, setting)
+    return cell
+
+
+def _add_sheet(
+    book: Any, title: str, columns: list[tuple[str, int]], rows: Iterable[Sequence[Any]], frozen: str
+) -> Any:
+    sheet = book.create_sheet(title)
+    for number, (_, width) in enumerate(columns, start=1):
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    sheet.freeze_panes, sheet.print_title_rows = frozen, "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.append([_cell(sheet, heading, HEADING) for heading, _ in columns])
+    for row in rows:
+        sheet.append([_cell(sheet, value) for value in row])
+    return sheet
+
+
+def save_workbook(result: Result, clock: Clock, path: FilePath) -> None:
+    instance, every = result.instance, list(operations(result, clock))
+
+    def shown(time: Any) -> Any:
+        return timedelta(seconds=time) if instance._clock and not isinstance(time, datetime) else time
+
+    def width_of(names: Sequence[str]) -> int:
+        return min(50, max(12, *(len(name) + 2 for name in names)))
+
+    wide, machines = 20 if clock.start else 13, instance.n_machines
+    first = [("Position", 11), ("Job", width_of(instance.job_names))]
+    book = Workbook(write_only=True)
+    columns = first + [(f"{machine} {edge}", wide) for machine in instance.machine_names for edge in ("start", "end")]
+    jobs = (every[at : at + machines] for at in range(0, len(every), machines))
+    rows = ([*own[0][:2], *(shown(time) for operation in own for time in operation[3:5])] for own in jobs)
+    _add_sheet(book, "Timetable", columns, rows, frozen="C2")
+
+    columns = [*first, ("Machine", width_of(instance.machine_names)), ("Start", wide), ("End", wide)]
+    columns += [("Setup before", 15)] * has_setups(instance)
+    rows = ([*operation[:3], *map(shown, operation[3 : len(columns)])] for operation in every)
+    _add_sheet(
+        book, "Operations", columns, rows, "A2"
+    ).auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(every) + 1}"
+
+    facts = [("Read", str(instance)), *result._facts().items(), *([("Unit", clock.unit)] if clock.unit else [])]
+    notes = [("Note", note) for note in (*instance.notes, *result.notes)]
+    _add_sheet(book, "Summary", [("Plan", 24), (instance.name, 90)], facts + notes, "A2")
+    with replacing(path) as draft:
+        book.save(draft)

@@ -1,0 +1,86 @@
+"""Read instances: by Taillard's names, or from files in any layout that `docs/formats.md` lists."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Unpack
+
+from nwexact.errors import InputError
+from nwexact.files import FilePath
+from nwexact.formats.changeovers import read_changeovers, read_setups
+from nwexact.formats.grid import Sheet
+from nwexact.formats.options import ReadOptions
+from nwexact.formats.plan import Plan, read_plan
+from nwexact.formats.sources import one_table, split_source, tables_in
+from nwexact.instance import Instance
+from validation.taillard import INSTANCES, taillard
+
+TAILLARD = re.compile(r"ta(\d{1,3})(?:-(?:ta)?(\d{1,3}))?", re.IGNORECASE)
+
+
+def read(source: FilePath, **options: Unpack[ReadOptions]) -> Instance:
+    """One instance: a file, `FILE:NAME` or `FILE:3` for one of several in a file, or `ta001` to `ta120`.
+
+    >>> read("ta031")
+    <Instance ta031: 50 jobs on 5 machines>
+    """
+    source = _checked(source, options)
+    if os.path.isdir(source):
+        raise InputError(f"{source} is a folder. Name one file in it, or use compare for all of them.")
+    if len(names := _taillard_names(source)) > 1:
+        raise InputError(f"{source} is {len(names)} instances. Name one, such as {names[0]}, or use compare.")
+    return read_all(source, **options)[0] if names else _instance(source, *one_table(source, options), options)
+
+
+def read_all(source: FilePath, **options: Unpack[ReadOptions]) -> list[Instance]:
+    """Every instance in a file, a folder, or a range such as `ta001-ta030`."""
+    source = _checked(source, options)
+    if names := _taillard_names(source):
+        times = {name: taillard(name).T if options.get("transpose") else taillard(name) for name in names}
+        return [_instance(source, name, Plan(times[name].astype(float), None, None, []), options) for name in names]
+    files = map(str, _files_in(source)) if os.path.isdir(source) else [source]
+    return [_instance(file, name, table, options) for file in files for name, table in tables_in(file, options).items()]
+
+
+def _checked(source: FilePath, options: ReadOptions) -> str:
+    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    return os.fspath(source)
+
+
+def _taillard_names(source: str) -> list[str]:
+    if os.path.exists(source) or not (match := TAILLARD.fullmatch(source)):
+        return []
+    first, last = int(match[1]), int(match[2] or match[1])
+    if not 1 <= first <= last <= len(INSTANCES):
+        raise InputError(f"There is no {source}. Taillard's instances run from ta001 to ta120.")
+    return list(INSTANCES)[first - 1 : last]
+
+
+def _files_in(folder: str) -> list[Path]:
+    """A folder's files, less hidden ones, lock files, notes and stores."""
+    aside = re.compile(
+        r"^[.~]|^readme|^licen[cs]e|\.(md|py|png|svg|pdf|db|sqlite3?)$|-(wal|shm|journal)$", re.IGNORECASE
+    )
+    files = sorted(file for file in Path(folder).iterdir() if file.is_file() and not aside.search(file.name))
+    if not files:
+        raise InputError(f"{folder} holds no instance files. Give a folder that does.")
+    return files
+
+
+def _instance(source: str, name: str, table: Sheet | Plan, options: ReadOptions) -> Instance:
+    if isinstance(table, Plan) and (options.get("machines") or options.get("ignore") or options.get("job_column")):
+        raise InputError(f"{name} has no named columns. Drop --machines, --ignore and --job-column.")
+    plan = table if isinstance(table, Plan) else read_plan(table, options)
+    if file := options.get("setups"):
+        if plan.setups is not None:
+            raise InputError(f"{name} has setup columns of its own. Drop --setups, or --ignore those columns.")
+        plan.setups = read_setups(file, plan, options)
+    files = options.get("changeovers")
+    changeovers, products = read_changeovers(files, plan, options) if files else (None, None)
+    instance = Instance(plan, name=name, changeovers=changeovers, products=products)
+    sources = [source, options.get("setups"), *(files.values() if isinstance(files, Mapping) else [files])]
+    paths = (split_source(os.fspath(one))[0] for one in sources if one)
+    instance._files = [os.path.abspath("/dev/stdin" if path == "-" else path) for path in paths]
+    return instance

@@ -1,0 +1,101 @@
+"""A random plan in a random form reads back the same; damaged files give a result or a clear error."""
+
+import csv
+import io
+
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import nwexact
+from support import FIXTURES
+
+QUICK = settings(deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
+NAMES = ["Pea soup", "Purée", "a,b", 'the "best"', "=1+1", "x;y", "[bold]", "Größe 2", "#5", "O'Neil", "<b>", "A|B"]
+
+
+@st.composite
+def saved_plans(draw):
+    jobs = draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=6, unique=True))
+    machines = [f"Oven {letter}" for letter in "ABCDE"[: draw(st.integers(1, 5))]]
+    hundredths = [[draw(st.integers(0, 20000)) for _ in machines] for _ in jobs]
+    separator, style = draw(st.sampled_from(",;\t|")), draw(st.sampled_from([".", ",", "clock"]))
+
+    def cell(time):
+        return (
+            f"{time // 3600}:{time // 60 % 60:02}:{time % 60:02}"
+            if style == "clock"
+            else f"{time / 100:g}".replace(".", style)
+        )
+
+    if draw(st.booleans()):
+        rows = [["Job", *machines], *([job, *map(cell, times)] for job, times in zip(jobs, hundredths, strict=True))]
+    else:
+        rows = [["Product", "Station", "Duration"]]
+        rows += [
+            [job, machine, cell(hundredths[j][m])] for j, job in enumerate(jobs) for m, machine in enumerate(machines)
+        ]
+    for _ in range(draw(st.integers(0, 2))):
+        rows.insert(draw(st.integers(0, len(rows))), draw(st.sampled_from([[], [""] * len(rows[-1]), ["# checked"]])))
+    rows[:0] = draw(st.sampled_from([[], [["Plan for week 12"]], [["Plan"], []]]))
+    text = io.StringIO()
+    ending, quoting = (
+        draw(st.sampled_from(["\n", "\r\n", "\r"])),
+        draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
+    )
+    csv.writer(text, delimiter=separator, lineterminator=ending, quoting=quoting).writerows(rows)
+    data = text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])))
+    return data, jobs, [[time if style == "clock" else time / 100 for time in times] for times in hundredths]
+
+
+@settings(QUICK, max_examples=400)
+@given(saved_plans())
+def test_a_plan_reads_back(tmp_path, saved):
+    data, jobs, times = saved
+    (tmp_path / "plan").write_bytes(data)
+    instance = nwexact.read(tmp_path / "plan")
+    assert (list(instance.job_names), instance.times.tolist()) == (jobs, times)
+
+
+def assert_read_or_refused(file, data):
+    file.write_bytes(data)
+    try:
+        instance = nwexact.read(file)
+    except nwexact.InputError as error:
+        assert file.name in str(error)
+    else:
+        assert instance.times.size > 0 and instance.times.min() >= 0
+
+
+PIECES = [
+    *'0123456789,;\t \n\n\n".:-#[]{}e',
+    "Job",
+    "Total",
+    "machine",
+    "time",
+    "Qty",
+    "Setup ",
+    "instance a\n",
+    '"times"',
+]
+
+
+@settings(QUICK, max_examples=1000)
+@given(
+    st.binary(max_size=60) | st.lists(st.sampled_from(PIECES), max_size=40).map(lambda parts: "".join(parts).encode())
+)
+def test_random_bytes(tmp_path, data):
+    assert_read_or_refused(tmp_path / "plan", data)
+
+
+@settings(QUICK, max_examples=200)
+@given(saved_plans(), st.floats(0, 1))
+def test_a_text_cut_off(tmp_path, saved, share):
+    assert_read_or_refused(tmp_path / "plan", saved[0][: int(share * len(saved[0]))])
+
+
+@settings(QUICK, max_examples=25)
+@given(st.sampled_from(["plan.xls", "plan.ods"]), st.floats(0, 1), st.booleans())
+def test_a_workbook_cut_off_or_damaged(tmp_path, name, share, cut):
+    data = (FIXTURES / name).read_bytes()
+    at = int(share * len(data))
+    assert_read_or_refused(tmp_path / "plan", data[:at] + (b"" if cut else b"\xff" * 8 + data[at + 8 :]))
