@@ -68,6 +68,7 @@ def _solve(run: Run, proof_share: float, searching: float) -> None:
     """One thread proves and then searches; the others search. Alone, it searches for `searching` of the proof too."""
     board, budget, kinds, settings = run.board, run.budget, run.kinds, run.settings
     threads = int(min(settings.threads, 1 + settings.memory_limit / 2 / MEGABYTES_PER_THREAD))
+    threads = threads if len(kinds.counts) > 1 else 1  # one kind of job leaves nothing to search
     later = threads > 1 and kinds.size > QUICK_BASELINE
     board.offer(ph.isa(run.path))
     if not later:

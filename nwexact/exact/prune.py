@@ -32,10 +32,14 @@ def unpruned(relaxation: Relaxation) -> PrunedGraph:
 def _affordable_limit(whole: WholeGraph, so_far: Labels, limit: int, most_arcs: int) -> int:
     """`limit`, or a lower one that a sample of the layers expects to keep `most_arcs`."""
     positions = np.unique(((np.arange(SAMPLED_LAYERS) + 0.5) * whole.size / SAMPLED_LAYERS).astype(np.int64))
-    layers = (whole.through(so_far, position) for position in positions.tolist())
-    sample = np.concatenate([costs[costs <= limit] for costs in layers])
-    allowed = most_arcs * len(positions) // whole.size
-    return limit if len(sample) <= allowed else int(np.partition(sample, allowed)[allowed]) - 1
+    allowed, sample = most_arcs * len(positions) // whole.size, np.empty(0, dtype=np.int64)
+    for position in positions.tolist():
+        costs = whole.through(so_far, position)
+        sample = np.concatenate([sample, costs[costs <= limit]])
+        if len(sample) > allowed:
+            limit = int(np.partition(sample, allowed)[allowed]) - 1
+            sample = sample[sample <= limit]
+    return limit
 
 
 def prune(whole: WholeGraph, prices: Ints, ceiling: int, most_arcs: int, budget: Budget) -> PrunedGraph | None:

@@ -109,8 +109,9 @@ def refine(
     """The graph with `watch` built in and pruned to `ceiling`. None if it outgrows `most_arcs` or the budget ends."""
     relaxation, graph = pruned.relaxation, pruned.graph
     ceiling = min(ceiling, pruned.ceiling)
-    if pruned.cheapest_walk(prices, budget).cost == NEVER:
+    if graph.arcs == 0:
         return pruned
+    pruned.cheapest_walk(prices, budget)
     rules = _Pass(
         pruned.to_go, prices, relaxation.walk_limit(ceiling, prices), watch or watch_of({}, relaxation.counts)
     )

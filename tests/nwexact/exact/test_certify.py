@@ -38,6 +38,11 @@ def test_a_whole_graph_too_large_for_cpsat_still_gives_an_answer():
     assert 0 < result.lower_bound < 302640 <= result.value and "memory limit" in result.notes[0]
 
 
+@pytest.mark.parametrize("times", [[[4, 2]], [[4, 2]] * 3, [[0], [0]]])
+def test_a_second_opinion_with_nothing_to_decide(times):
+    assert nwexact.certify(nwexact.Instance(times), prune=False, workers=2).status == "optimal"
+
+
 def test_cpsat_out_of_time_gives_the_incumbent():
     result = nwexact.certify(nwexact.read("ta021"), prune=False, work_limit=0.15)
     assert result.status == "feasible" and 0 < result.lower_bound < 38597 <= result.value
