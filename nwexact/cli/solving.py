@@ -22,6 +22,7 @@ from nwexact.cli.options import (
 
 if TYPE_CHECKING:
     from nwexact.formats.options import ReadOptions
+    from nwexact.outputs.timetable import Clock
     from nwexact.result import Progress, Result
 
 LISTED_JOBS = 40  # a plan with names and up to this many jobs gets its timetable in the terminal
@@ -63,13 +64,24 @@ def _output_options(
     return {"files": output or [], "start": start, "unit": unit, "json": json}
 
 
+def _print(result: "Result", clock: "Clock", json: bool) -> None:
+    from nwexact.outputs.timetable import as_records, job_table
+
+    if json:
+        answer_json(result.to_dict() | ({"timetable": as_records(result, clock)} if clock.start else {}))
+        return
+    answer(result)
+    if clock.start or (result.instance.n_jobs <= LISTED_JOBS and result.instance.job_names[0] != "1"):
+        answer("\n" + job_table(result, clock).text().rstrip())
+
+
 def _run(
     solver: "Callable[..., Result]", source: str, reading: "ReadOptions", search: dict[str, Any], out: dict[str, Any]
 ) -> None:
     import os
 
     from nwexact.outputs.saving import check_saving
-    from nwexact.outputs.timetable import Clock, as_records, job_table
+    from nwexact.outputs.timetable import Clock
     from nwexact.result import gap_percent
     from nwexact.units import format_time
     from nwexact.verifying import load_result
@@ -93,15 +105,12 @@ def _run(
         notice(f"Note: {note}")
     if result.interrupted:
         notice("Interrupted: this is the best so far.")
-    if out["json"]:
-        answer_json(result.to_dict() | ({"timetable": as_records(result, clock)} if clock.start else {}))
-    else:
-        answer(result)
-        if clock.start or (instance.n_jobs <= LISTED_JOBS and instance.job_names[0] != "1"):
-            answer("\n" + job_table(result, clock).text().rstrip())
-    for file in out["files"]:
-        result.save(file, start=clock.start, unit=out["unit"])
-        notice(f"Wrote {file}")
+    try:
+        _print(result, clock, out["json"])
+    finally:  # a closed pipe must not cost the files
+        for file in out["files"]:
+            result.save(file, start=clock.start, unit=out["unit"])
+            notice(f"Wrote {file}")
     if result.interrupted:
         raise typer.Exit(130)
 

@@ -9,11 +9,12 @@ import numpy as np
 from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.files import FilePath
-from nwexact.formats.cells import Row, TimeReader, is_time, text_of
+from nwexact.formats.cells import Row, is_time, loosely, text_of
 from nwexact.formats.grid import Grid, Sheet, find_grid
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.plan import Plan, read_plan
 from nwexact.formats.sources import one_table
+from nwexact.formats.times import TimeReader
 from nwexact.limits import check_changeovers
 from nwexact.units import counted, listed
 
@@ -42,12 +43,12 @@ def _matched(wanted: list[str], offered: list[str] | None, count: int, place: st
                 f"{place} has no names and {counted(count, noun)}; the plan has {len(distinct)}. Name them."
             )
         offered = distinct
-    index = {name.casefold(): at for at, name in enumerate(offered)} | {name: at for at, name in enumerate(offered)}
+    index = {loosely(name): at for at, name in enumerate(offered)} | {name: at for at, name in enumerate(offered)}
     if len(set(offered)) < len(offered):
         raise InputError(f"{place} lists a {noun} twice. Keep one entry for each.")
-    if missing := [name for name in dict.fromkeys(wanted) if name not in index and name.casefold() not in index]:
+    if missing := [name for name in dict.fromkeys(wanted) if name not in index and loosely(name) not in index]:
         raise InputError(f"{place} has nothing for the {noun} {listed(missing)}. Add it, with 0 where none is needed.")
-    return [index[name if name in index else name.casefold()] for name in wanted]
+    return [index[name if name in index else loosely(name)] for name in wanted]
 
 
 def read_setups(file: FilePath, plan: Plan, options: ReadOptions) -> Floats:
@@ -112,13 +113,13 @@ def _read_tables(file: FilePath, plan: Plan, products: list[str], options: ReadO
     entries = list(
         _listed_entries(grid, machine, before or 0, after or 0) if is_list else _matrix_entries(grid, machine, products)
     )
-    reader = TimeReader((row.cells[column] for *_, row, column in entries), options.get("decimal"), grid.semicolons)
+    reader = TimeReader(grid, (row.cells[column] for *_, row, column in entries), options.get("decimal"))
     index: dict[str, Any] = dict.fromkeys(IDLE, len(products))
-    index |= {spelling(name): at for spelling in (str.casefold, str) for at, name in enumerate(products)}
+    index |= {spelling(name): at for spelling in (loosely, str) for at, name in enumerate(products)}
     tables: dict[str | None, Floats] = {}
     unknown: dict[str, None] = {}
     for on, one, other, row, column in entries:
-        tail, head = (index.get(name, index.get(name.casefold())) for name in (one, other))
+        tail, head = (index.get(name, index.get(loosely(name))) for name in (one, other))
         if tail is None or head is None:
             unknown[one if tail is None else other] = None
         elif head < len(products) and not (tail == head and text_of(row.cells[column]).casefold() in ("", "-", "x")):
@@ -130,7 +131,7 @@ def _read_tables(file: FilePath, plan: Plan, products: list[str], options: ReadO
             )
             if not np.isnan(table[tail, head]):
                 raise InputError(f"{grid.where(row, column)}: {one} to {other} is given twice. Keep one of them.")
-            table[tail, head] = reader.read(row.cells[column], grid.where(row, column, one))
+            table[tail, head] = reader.read(row, column, one)
     _check_unit(plan, reader.clock, place)
 
     between = ~np.eye(len(products), dtype=np.bool_)
@@ -162,7 +163,7 @@ def read_changeovers(
     tables: dict[str | None, Floats] = {}
     for machine, file in files.items() if isinstance(files, Mapping) else [(None, files)]:
         for on, table in _read_tables(file, plan, list(products), options).items():
-            if machine is None or on is None or on.casefold() == machine.casefold():
+            if machine is None or on is None or loosely(on) == loosely(machine):
                 tables[on if machine is None else machine] = table
     if None in tables:
         return tables[None], [products[name] for name in jobs]

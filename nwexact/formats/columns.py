@@ -31,6 +31,8 @@ def _is_text(grid: Grid, column: int) -> bool:
 
 def _is_remarks(grid: Grid, column: int) -> bool:
     """Words or dates throughout, and so not times with a slip or a unit in them."""
+    if is_time(grid.rows[0].cells[column]):
+        return False
     texts = [text_of(cell) for cell in grid.column(column) if cell is not None]
     dated = all(re.match(r"\d{1,4}[-./]\d\d?[-./]\d", text) for text in texts)
     worded = not any(is_time(text) or text[0].isdigit() or NO_VALUE.fullmatch(plain(text)) for text in texts)
@@ -57,7 +59,7 @@ def _numbers_the_jobs(grid: Grid) -> bool:
 
 def _job_column(grid: Grid, free: list[int]) -> int | None:
     titled = [index for index in free if grid.role_of(index) == "job"]
-    if titled:
+    if titled and (any(_is_text(grid, index) for index in titled) or 0 not in free or not _is_text(grid, 0)):
         return max(titled, key=lambda index: len(set(map(text_of, grid.column(index)))))
     indexed = 0 in free and grid.role_of(0) == "index"
     for index in free[: 1 + indexed][::-1]:

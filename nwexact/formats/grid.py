@@ -153,7 +153,8 @@ def _gather(sheet: Sheet) -> list[Row]:
         if len(rows) == MOST_ROWS:
             roles = {role_of(cell) for head in rows[:SAMPLE_ROWS] for cell in head.filled[:10]}
             per_operation = bool(roles & {"machine", "step", "to"})
-        if per_operation is False or cells > MOST_CELLS or (len(row.cells) > MOST_ROWS and len(row.filled) > MOST_ROWS):
+        widest = MOST_ROWS if len(rows) < MOST_MACHINES + 100 else 2 * MOST_MACHINES + 100  # rows may be machines
+        if per_operation is False or cells > MOST_CELLS or (len(row.cells) > widest and len(row.filled) > widest):
             raise InputError(
                 f"{sheet.place} is over the limit of {MOST_JOBS:,} jobs and {MOST_MACHINES:,} machines. Split the plan."
             )
@@ -166,9 +167,9 @@ def _is_aside(row: Row, width: int, below_data: bool) -> bool:
         return True
     if _times_in(row):
         return False
-    if len(row.filled) == 1 and width > 1:
-        return below_data
-    return len(row.filled) > 1 and all(UNITS.fullmatch(plain(cell)) for cell in row.filled[1:])
+    words = [plain(cell) for cell in (row.filled if row.cells[0] is None else row.filled[1:]) if plain(cell)]
+    are_units = bool(words) and all(map(UNITS.fullmatch, words))
+    return are_units or (len(row.filled) == 1 and width > 1 and below_data)
 
 
 def find_grid(sheet: Sheet, header: bool | None = None) -> Grid:

@@ -7,10 +7,10 @@ from typing import Any
 from nwexact.formats.cells import text_of
 
 _THINGS = (
-    "job|order|work order|product|item|lot|batch|part|article|task|recipe|material|auftrags?|artikel|produkt|charge"
+    "job|order|work order|product|item|lot|batch|part|article|task|recipe|material|auftrags?|artikel|produkt"
     "|commande|produit|pedido|orden|producto|ordine|prodotto"
 )
-_LABELS = "no|nr|n|num|number|nummer|id|name|code|ref|reference|#"
+_LABELS = "no|nr|num|number|nummer|id|name|code|ref|reference|#"
 _NOT_TIMES = (
     "due|duedate|deadline|weights?|priority|prio|release|ready|date|cost|price|profit|revenue|penalty|customer|client"
     "|rank|urgency|importance|termin|liefertermin|fallig|falligkeit|gewicht|prioritat|kunde|preis|datum|echeance|poids"
@@ -18,7 +18,7 @@ _NOT_TIMES = (
 )
 _WORDS = {
     "index": r"|index|unnamed \d+|level 0",
-    "job": rf"({_THINGS})s?( ?({_LABELS}))?|{_LABELS}|sku|po|wo|bezeichnung|nom|nombre",
+    "job": rf"({_THINGS})s?( ?({_LABELS}|n))?|{_LABELS}|sku|po|wo|bezeichnung|nom|nombre",
     "quantity": "quantity|quantities|qty|count|copies|repeats?|menge|anzahl|quantite|qte|cantidad|quantita"
     "|(number|no|n) (of )?(lots|batches|jobs|runs)",
     "total": "(grand |sub ?|row |column )?(totals?|sum)( time| duration)?|summe|gesamt(zeit|summe)?|insgesamt|totale"

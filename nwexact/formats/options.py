@@ -7,6 +7,7 @@ from typing import TypedDict
 
 from nwexact.errors import InputError
 from nwexact.files import FilePath
+from nwexact.formats.cells import loosely
 from nwexact.units import listed
 
 
@@ -34,7 +35,7 @@ def names_in(given: str | Sequence[object] | None) -> list[str]:
 
 def choose(names: Sequence[str], wanted: str, place: str, noun: str) -> int:
     """The index of the one of `names` that `wanted` means: a name, or a number from 1."""
-    for spelling in (str, str.casefold):
+    for spelling in (str, loosely):
         if spelling(wanted) in (spelt := [spelling(name) for name in names]):
             return spelt.index(spelling(wanted))
     if re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):

@@ -1,19 +1,20 @@
 """From a table to a plan: a row per job, or a row per operation."""
 
 import itertools
+import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.formats.cells import Row, TimeReader, is_time, text_of
+from nwexact.formats.cells import Row, is_time, loosely, text_of
 from nwexact.formats.columns import assign, column_named, ignored
 from nwexact.formats.grid import Grid, Sheet, find_grid
 from nwexact.formats.headings import role_of
 from nwexact.formats.options import ReadOptions, choose, names_in
+from nwexact.formats.times import TimeReader
 from nwexact.limits import check_size
 from nwexact.units import counted, listed, shown
 
@@ -30,17 +31,14 @@ class Plan:
     clock: bool = False
 
 
-def _quantity(cell: Any, place: str, options: ReadOptions) -> int:
-    number = (
-        TimeReader([], options.get("decimal"), True).read(cell, place)
-        if is_time(cell) and text_of(cell)[0] != "-"
-        else -1.0
-    )
-    if number < 0 or not number.is_integer() or ":" in text_of(cell):
+def _quantity(grid: Grid, row: Row, column: int, job: str) -> int:
+    text = text_of(row.cells[column])
+    if not (whole := re.fullmatch(r"([0-9]{1,18})([.,]00?)?", text)):
         raise InputError(
-            f"{place}: {shown(text_of(cell))} is not a number of lots. Write a whole number, or --ignore the column."
+            f"{grid.where(row, column, job)}: {shown(text)} is not a number of lots. "
+            "Write a whole number, or --ignore the column."
         )
-    return int(number)
+    return int(whole[1])
 
 
 def _repeated(plan: Plan, quantities: list[int], place: str) -> Plan:
@@ -82,10 +80,10 @@ def _row_per_job(grid: Grid, options: ReadOptions) -> Plan:
     columns = assign(grid, options)
     check_size(len(grid.rows), len(columns.machines), grid.place)
     timed = [*columns.machines, *columns.setups.values()]
-    reader = TimeReader((row.cells[i] for row in grid.rows for i in timed), options.get("decimal"), grid.semicolons)
+    reader = TimeReader(grid, (row.cells[i] for row in grid.rows for i in timed), options.get("decimal"))
     names = [text_of(cell) for cell in grid.column(columns.job)] if columns.job is not None else [""] * len(grid.rows)
     rows = list(zip(grid.rows, names, strict=True))
-    table = np.array([[reader.read(row.cells[i], grid.where(row, i, name)) for i in timed] for row, name in rows])
+    table = np.array([[reader.read(row, i, name) for i in timed] for row, name in rows])
     times = table[:, : len(columns.machines)]
 
     if _ends_in_a_sum(times) and columns.job is not None and not names[-1]:
@@ -106,7 +104,7 @@ def _row_per_job(grid: Grid, options: ReadOptions) -> Plan:
         plan.notes.append(f"Read setup times from {listed([grid.name_of(i) for i in columns.setups.values()])}.")
     if (column := columns.quantity) is None:
         return plan
-    quantities = [_quantity(row.cells[column], grid.where(row, column, name), options) for row, name in rows]
+    quantities = [_quantity(grid, row, column, name) for row, name in rows]
     return _repeated(plan, quantities, grid.place)
 
 
@@ -155,11 +153,12 @@ def _route(grid: Grid, operations: dict[str, dict[str, Row]], machine: int, opti
 def _row_per_operation(grid: Grid, job: int, machine: int, time: int, options: ReadOptions) -> Plan:
     _without_totals(grid, options)
     operations: dict[str, dict[str, Row]] = {}
-    name = ""
+    name, spellings = "", dict[str, str]()
     for row in grid.rows:
         name, station = text_of(row.cells[job]) or name, text_of(row.cells[machine])  # a merged cell is blank below
         if not name or not station:
             raise InputError(f"{grid.where(row, machine if name else job)}: the name is missing. Fill it in.")
+        station = spellings.setdefault(loosely(station), station)
         if (earlier := operations.setdefault(name, {}).setdefault(station, row)) is not row:
             raise InputError(
                 f"{grid.place}, row {row.number}: {name} is on {station} in row {earlier.number} too. "
@@ -175,15 +174,9 @@ def _row_per_operation(grid: Grid, job: int, machine: int, time: int, options: R
     left_out = ignored(grid, options, list(operations))
     setup, quantity = (None if (i := grid.first_with(role)) in left_out else i for role in ("setup", "quantity"))
     timed = [time] if setup is None else [time, setup]
-    reader = TimeReader((row.cells[i] for row in grid.rows for i in timed), options.get("decimal"), grid.semicolons)
+    reader = TimeReader(grid, (row.cells[i] for row in grid.rows for i in timed), options.get("decimal"))
     times, *setups = (
-        np.array(
-            [
-                [reader.read(own[s].cells[i], grid.where(own[s], i, name)) for s in route]
-                for name, own in operations.items()
-            ]
-        )
-        for i in timed
+        np.array([[reader.read(own[s], i, name) for s in route] for name, own in operations.items()]) for i in timed
     )
     unused = set(range(grid.width)) - {job, machine, quantity, *timed} - left_out
     if names := [grid.name_of(index) for index in sorted(unused) if grid.role_of(index) not in ("step", "index")]:
@@ -196,7 +189,7 @@ def _row_per_operation(grid: Grid, job: int, machine: int, time: int, options: R
     quantities: list[int] = []
     for name, own in operations.items():
         rows = [row for row in own.values() if row.cells[quantity] is not None] or list(own.values())
-        stated = Counter(_quantity(row.cells[quantity], grid.where(row, quantity, name), options) for row in rows)
+        stated = Counter(_quantity(grid, row, quantity, name) for row in rows)
         if len(stated) > 1:
             raise InputError(f"{grid.place}: the rows of {name} give different quantities. Make them agree.")
         quantities += stated
@@ -207,7 +200,7 @@ def read_plan(sheet: Sheet, options: ReadOptions) -> Plan:
     grid = find_grid(sheet, options.get("header"))
     if columns := _operation_columns(grid, options):
         return _row_per_operation(grid, *columns, options)
-    by_machine = grid.role_of(0) in ("machine", "step") and grid.first_with("job") is None
+    by_machine = grid.role_of(0) in ("machine", "step") and grid.width > 1 and grid.first_with("job") is None
     if by_machine and not options.get("transpose"):
         grid.notes.append(f"Read a row per machine, since the first heading is {grid.name_of(0)}.")
     return _row_per_job(grid.transposed() if by_machine or options.get("transpose") else grid, options)

@@ -1,6 +1,7 @@
 """Open a file as the tables that it holds. A new format is one reader and one branch here."""
 
 import os
+import re
 from pathlib import Path
 
 from nwexact.errors import InputError
@@ -39,6 +40,7 @@ def tables_in(source: str, options: ReadOptions) -> dict[str, Sheet | Plan]:
         found = [(None, plan_of(array.T if transpose else array, place))]
     else:
         text, notes = decode(data, place, options.get("encoding"))
+        text = re.sub(r"(?m)^```\w*$", "", text)  # the fence round a pasted table
         if is_json(text):
             found = [(None, json_sheet(text, place))]
         elif options.get("header") is None and is_benchmark(text):

@@ -75,6 +75,17 @@ def _guess(data: bytes) -> str:
     return match.encoding if match else "latin-1"
 
 
+def _decode_unmarked(data: bytes) -> tuple[str, str]:
+    """The text, and what it was taken to be."""
+    text, stray = data.decode("utf-8", errors="surrogateescape"), re.compile("[\udc80-\udcff]")
+    sample = text[:SAMPLE_BYTES]
+    if 3 * len(stray.findall(sample)) < len(re.findall(r"[^\x00-\x7f]", sample)):
+        mended = stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)
+        return mended, "UTF-8 with stray cp1252 bytes"
+    encoding = _guess(data)
+    return data.decode(encoding), encoding
+
+
 def _unicode_form(data: bytes) -> str:
     for mark, encoding in MARKS:
         if data.startswith(mark):
@@ -95,9 +106,8 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> Decoded:
         except UnicodeDecodeError:
             if encoding or chosen != "utf-8":
                 raise
-            chosen = _guess(data)
-            text = data.removeprefix(codecs.BOM_UTF8).decode(chosen)
-            notes = (f"The file is not UTF-8, and was read as {chosen}. If names look wrong, use --encoding.",)
+            text, chosen = _decode_unmarked(data.removeprefix(codecs.BOM_UTF8))
+            notes = (f"The file is not plain UTF-8, and was read as {chosen}. If names look wrong, use --encoding.",)
     except LookupError:
         raise InputError(f'There is no text encoding "{encoding}". Try utf-8, utf-16 or cp1252.') from None
     except UnicodeError:

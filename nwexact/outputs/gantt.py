@@ -104,7 +104,14 @@ def save_gantt(result: Result, clock: Clock, path: FilePath) -> None:
             centre = (starts[position, machine] + ends[position, machine]) / 2
             above.text(centre, machine, str(position + 1), ha="center", va="center", fontsize=size, in_layout=False)
         _name_rows(above, [_label(name) for name in result.instance.machine_names], 9)
-        _name_rows(below, [f"{position}. {_label(job)}" for position, job in enumerate(result.sequence, start=1)], size)
+        _name_rows(
+            below,
+            [
+                f"{position}. {'job ' * job.isdecimal()}{_label(job)}"
+                for position, job in enumerate(result.sequence, start=1)
+            ],
+            size,
+        )
         below.grid(True, axis="y")
         above.tick_params(labelbottom=True)
         above.set(ylabel="Machine", xlim=(origin, origin + 1.01 * span))

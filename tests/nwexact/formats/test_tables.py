@@ -60,6 +60,9 @@ NAMED_FORMS = {
     "spaces and decimal commas": CLEAN.replace(",", "  ").replace(".", ","),
     "utf-16": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "stray byte": "# é à ü\n".encode() + CLEAN.encode().replace("é".encode(), b"\xe9"),
+    "fenced": f"```csv\n{CLEAN}```\n",
+    "operations, one misspelt": "job,machine,time\n,-,min\n" + LONG.replace("Beans,Cook", "Beans,cook"),
     "old mac": CLEAN.replace("\n", "\r"),
     "markdown": "| Job | Wash | Cook | Fill |\n|---|--:|--:|--:|\n"
     + "".join(f"| {x.replace(',', ' | ')} |\n" for x in BODY.splitlines()),
@@ -119,6 +122,10 @@ def numpy_wrote(save, **options):
 )
 def test_forms_with_numbers_or_no_names(read, content):
     assert read(content).times.tolist() == TIMES
+
+
+def test_machines_with_names_that_could_mean_something_else(read):
+    assert read("Heat,Charge,N,Finish\n" + BODY).machine_names == ("Charge", "N", "Finish")
 
 
 def test_data_frames():
