@@ -16,6 +16,7 @@ from nwexact.exact.relaxation import Relaxation, Walk
 DILATION = 2.5
 SHRINK, GROW = 0.95, 1.2
 REMEMBERED_WALKS = 60
+RUNAWAY = 1000  # times the largest price. Beyond their range prices are clipped, so the steps would grow for ever
 
 
 class Walks(Protocol):
@@ -107,5 +108,7 @@ class Ascent:
             _turn(self._space, old, gradient, self._work, self._direction)
             self._gradient = gradient
             budget.spend(len(gradient) ** 2 / 2)
-        self.stride = self.step * float(np.sqrt(self._direction @ self._direction))
+            self.stride = self.step * float(np.sqrt(self._direction @ self._direction))
+            if not self.stride < RUNAWAY * self.relaxation.price_cap:
+                return False
         return self.stride * self.relaxation.scale > 0.5

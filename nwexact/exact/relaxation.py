@@ -27,6 +27,8 @@ class Relaxation(NamedTuple):
 
     def whole_prices(self, prices: Floats) -> Ints:
         """Round prices to scaled integers small enough that no sum overflows. Any prices give a valid bound."""
+        if not np.abs(prices).max() < 1e100:  # NaN would slip through the clipping, and become -2**63
+            return np.zeros(len(prices), dtype=np.int64)
         centred = np.clip(prices - prices.mean(), -self.price_cap, self.price_cap)
         return np.rint(centred * self.scale).astype(np.int64)
 

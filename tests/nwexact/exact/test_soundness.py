@@ -28,7 +28,7 @@ def case(seed, most_jobs):
     return small_instance(seed, most_jobs), "makespan" if seed % 7 in (2, 5) else "tct"
 
 
-@pytest.mark.parametrize("seed", CASES)
+@pytest.mark.parametrize("seed", sorted({*CASES, 3428}))  # on 3428 the climb leaves the range of prices
 def test_certify_agrees_with_the_oracle(seed):
     instance, objective = case(seed, most_jobs=8)
     best = optimum(instance._line, objective)[0]
@@ -94,6 +94,15 @@ def test_the_engines_from_a_poor_incumbent_and_poor_prices(seed):
     assert solve_layered(graph, kinds.of_job[poor], found.append, 0, Budget()) == best
     assert cost(path, kinds.jobs(found[-1])) == best
     assert dp.search(rough.graph(best - 1), rough.prices, best - 1, 10**4, Budget())[:2] == (None, best)
+
+
+@pytest.mark.parametrize("wild", [np.nan, np.inf, -np.inf, 1e308, 1e30])
+def test_wild_prices_still_give_a_valid_bound(wild):
+    rough = Rough(3, most_jobs=8)
+    prices = rough.relaxation.whole_prices(np.append(np.ones(len(rough.prices) - 1), wild))
+    bound = rough.relaxation.bound(rough.whole.cheapest_walk(prices, Budget()).cost, prices)
+    assert bound * rough.step <= optimum(rough.instance._line, rough.objective)[0]
+    assert max(map(abs, prices.tolist())) <= rough.relaxation.price_cap * rough.relaxation.scale
 
 
 def paths_in(graph, node=0):
