@@ -15,10 +15,11 @@ from nwexact.outputs.timetable import Clock, has_setups, operations
 from nwexact.result import Result
 
 HEADING = {
-    "font": Font(bold=True, color="FFFFFF"),
+    "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
     "fill": PatternFill("solid", fgColor="1F4E79"),
     "alignment": Alignment(horizontal="center", vertical="center", wrap_text=True),
 }
+LEADING = {"alignment": Alignment(horizontal="left", indent=1)}  # keeps a position clear of the name beside it
 
 
 def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
@@ -32,6 +33,8 @@ def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
     elif isinstance(value, timedelta):
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "[h]:mm:ss"
+    elif style:
+        cell = WriteOnlyCell(sheet, value)
     else:
         return value
     for name, setting in (style or {}).items():
@@ -49,8 +52,8 @@ def _add_sheet(
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.append([_cell(sheet, heading, HEADING) for heading, _ in columns])
-    for row in rows:
-        sheet.append([_cell(sheet, value) for value in row])
+    for first, *rest in rows:
+        sheet.append([_cell(sheet, first, LEADING), *(_cell(sheet, value) for value in rest)])
     return sheet
 
 
