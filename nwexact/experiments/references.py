@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from nwexact.experiments.record import Record
+from validation.best_known import by_fingerprint
 
 PROVED, BEST_KNOWN, BEST_HERE = "proved optimum", "best known value", "best in this run"
 
@@ -22,4 +23,8 @@ def reference_of(records: Sequence[Record]) -> Reference | None:
         return None
     best, bound = min(values), max(record.lower_bound or 0 for record in records)
     searched = any(record.role == "reference" and record.error is None for record in records)
-    return Reference(best, PROVED if bound == best else BEST_KNOWN if searched else BEST_HERE, bound)
+    kind, beaten = BEST_KNOWN if searched else BEST_HERE, None
+    if records[0].objective == "tct" and (known := by_fingerprint().get(records[0].fingerprint)):
+        kind, beaten = (BEST_HERE, known.value) if best < known.value else (BEST_KNOWN, None)
+        best, bound = min(best, known.value), max(bound, known.lower_bound)
+    return Reference(best, PROVED if bound == best else kind, bound, beaten)
