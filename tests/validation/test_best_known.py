@@ -1,4 +1,5 @@
 import csv
+import re
 import subprocess
 import sys
 
@@ -32,7 +33,7 @@ def test_no_entry_contradicts_the_prototype():
 
 def test_only_the_reports_read_the_table():
     sources = [file for package in ("nwexact", "heuristics") for file in (ROOT / package).rglob("*.py")]
-    readers = [file.name for file in sources if "validation.best_known" in file.read_text()]
+    readers = [file.name for file in sources if re.search(r"\bbest_known\b", file.read_text())]
     assert readers == ["references.py"]
 
 
