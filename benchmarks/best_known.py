@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import nwexact
-from nwexact.files import write_text
+from nwexact.system.files import write_text
 from validation import best_known
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.cna import cds, dannenbring
+from heuristics.paper.cna import cds, dannenbring
 
 
 def arc_lengths(times: np.ndarray) -> np.ndarray:

@@ -11,16 +11,16 @@ What this module exports is the public API. Names load on first use, so that `nw
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from nwexact._shadowing import refuse_shadowing
 from nwexact._version import __version__
 from nwexact.errors import InputError, NwexactError, SolverError
+from nwexact.system.shadowing import refuse_shadowing
 
 refuse_shadowing()
 
 if TYPE_CHECKING:
     from nwexact.delays import delay_graph, delay_matrix
-    from nwexact.experiments.comparing import compare
     from nwexact.experiments.comparison import Comparison
+    from nwexact.experiments.runner import compare
     from nwexact.generating import generate
     from nwexact.instance import Instance
     from nwexact.reading import read, read_all
@@ -52,7 +52,7 @@ __all__ = [
 
 _HOMES = {
     "delays": ("delay_graph", "delay_matrix"),
-    "experiments.comparing": ("compare",),
+    "experiments.runner": ("compare",),
     "experiments.comparison": ("Comparison",),
     "reading": ("read", "read_all"),
     "generating": ("generate",),

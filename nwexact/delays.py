@@ -8,7 +8,7 @@ from heuristics.budget import Budget
 from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.instance import Instance
-from nwexact.model import build
+from nwexact.runs.model import build
 
 MOST_GRAPH_JOBS = 1_000
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nwexact.instance import Instance
-from nwexact.limits import check_size
-from nwexact.settings import check_whole
+from nwexact.runs.settings import check_whole
+from nwexact.shop.limits import check_size
 
 
 def generate(jobs: int, machines: int, *, seed: int = 0, low: int = 1, high: int = 100) -> Instance:

@@ -11,9 +11,9 @@ import numpy as np
 from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.formats.arrays import changeover_tables, plan_of
-from nwexact.limits import longest_allowed
-from nwexact.scaling import exact_scale, rounding_scale
-from nwexact.units import counted, listed
+from nwexact.shop.limits import longest_allowed
+from nwexact.shop.scaling import exact_scale, rounding_scale
+from nwexact.shop.units import counted, listed
 from validation.checker import Line
 
 

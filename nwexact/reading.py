@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Unpack
 
 from nwexact.errors import InputError
-from nwexact.files import FilePath
 from nwexact.formats.changeovers import read_changeovers, read_setups
 from nwexact.formats.grid import Sheet
 from nwexact.formats.options import ReadOptions
 from nwexact.formats.plan import Plan, read_plan
 from nwexact.formats.sources import one_table, split_source, tables_in
 from nwexact.instance import Instance
+from nwexact.system.files import FilePath
 from validation.taillard import INSTANCES, taillard
 
 TAILLARD = re.compile(r"ta(\d{1,3})(?:-(?:ta)?(\d{1,3}))?", re.IGNORECASE)

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
 from nwexact._version import __version__
-from nwexact.files import FilePath
 from nwexact.instance import Instance, fingerprint
-from nwexact.units import format_time, in_units
+from nwexact.shop.units import format_time, in_units
+from nwexact.system.files import FilePath
 from validation.checker import evaluate
 
 FORMAT = 1

@@ -8,17 +8,17 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.reduction import plain_split
-from nwexact.auto import prove
-from nwexact.board import Board, Standing
 from nwexact.errors import InputError, SolverError
 from nwexact.instance import Instance, rows_named
-from nwexact.methods import METHODS, Method, find_method
-from nwexact.model import build
+from nwexact.methods.auto import prove
+from nwexact.methods.table import METHODS, Method, find_method
 from nwexact.result import Progress, Result
-from nwexact.run import Run
-from nwexact.settings import Settings
-from nwexact.threads import supervise
-from nwexact.units import in_units
+from nwexact.runs.board import Board, Standing
+from nwexact.runs.context import Run
+from nwexact.runs.model import build
+from nwexact.runs.settings import Settings
+from nwexact.runs.threads import supervise
+from nwexact.shop.units import in_units
 from validation.checker import Rejected, check_order, evaluate
 
 SOLVE_SECONDS = 10.0

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nwexact.errors import InputError
-from nwexact.files import FilePath
 from nwexact.formats.text import decode, read_bytes
 from nwexact.instance import Instance, fingerprint, rows_named
 from nwexact.result import FORMAT, OBJECTIVE_NAMES, Result, gap_percent
-from nwexact.settings import Settings
-from nwexact.units import format_time, in_units
+from nwexact.runs.settings import Settings
+from nwexact.shop.units import format_time, in_units
+from nwexact.system.files import FilePath
 from validation.bounds import lagrangian_bound, lookalikes
 from validation.checker import Rejected, evaluate
 

@@ -11,7 +11,7 @@ import pytest
 
 from heuristics.budget import Budget
 from nwexact import Instance, cli
-from nwexact.model import build
+from nwexact.runs.model import build
 from validation.checker import evaluate
 
 ROOT = Path(__file__).parent.parent

@@ -73,7 +73,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     status = run()
     gc.freeze()
-    searches = sys.modules.get("nwexact.threads")
+    searches = sys.modules.get("nwexact.runs.threads")
     if searches and any(isinstance(thread, searches.Search) for thread in threading.enumerate()):
         sys.stdout.flush()
         sys.stderr.flush()

@@ -60,7 +60,7 @@ def compare(
     json: Json = False,
 ) -> None:
     """Run several methods, and show how far each is from the best."""
-    from nwexact.experiments import comparing
+    from nwexact.experiments import runner
     from nwexact.reading import read_all
 
     instances = [instance for source in sources for instance in read_all(source, **reading)]
@@ -69,7 +69,7 @@ def compare(
             notice(f"{instance.name}: {line}")
     limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "true_gaps": true_gaps}
     with showing_status() as status:
-        comparison = comparing.compare(
+        comparison = runner.compare(
             instances, methods, seed=seed, seeds=seeds, objective=objective, progress=status.count, **limits, **running
         )
     _show(comparison, json)
@@ -88,9 +88,9 @@ def paper(
     json: Json = False,
 ) -> None:
     """Rerun the paper's experiment, beside its published tables."""
-    from nwexact.experiments.comparing import carry_out, plan
     from nwexact.experiments.grid import EXISTING, PROPOSED, UNTABULATED, grid
-    from nwexact.settings import Settings
+    from nwexact.experiments.runner import carry_out, plan
+    from nwexact.runs.settings import Settings
 
     sizes = whole_numbers(jobs, "--jobs"), whole_numbers(machines, "--machines"), whole_numbers(high, "--high")
     settings = Settings(seed=seed, workers=running["workers"])

@@ -83,7 +83,7 @@ def _run(
     from nwexact.outputs.saving import check_saving
     from nwexact.outputs.timetable import Clock
     from nwexact.result import gap_percent
-    from nwexact.units import format_time
+    from nwexact.shop.units import format_time
     from nwexact.verifying import load_result
 
     instance = load(source, reading)

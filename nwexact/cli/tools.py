@@ -9,7 +9,7 @@ from typer import Argument, Option
 from nwexact.cli.console import answer, answer_json, notice
 from nwexact.cli.options import Json, Objective, Seed, Source, job_names, load, reads_instances
 from nwexact.errors import InputError
-from nwexact.files import check_output, write_text
+from nwexact.system.files import check_output, write_text
 
 if TYPE_CHECKING:
     from nwexact.formats.options import ReadOptions
@@ -86,7 +86,7 @@ def graph(source: Source, reading: "ReadOptions", output: Output = None) -> None
 
 def methods(json: Json = False) -> None:
     """List the methods."""
-    from nwexact.methods import METHODS
+    from nwexact.methods.table import METHODS
     from nwexact.outputs.tables import Table
 
     rows = [

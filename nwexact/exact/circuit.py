@@ -11,13 +11,13 @@ import numpy as np
 
 from heuristics.auction import auction
 from heuristics.budget import Budget
-from heuristics.patching import order_of, patch
 from heuristics.path import Ints
-from nwexact.board import Certificate
+from heuristics.search.patching import order_of, patch
 from nwexact.exact import cpsat
 from nwexact.exact.proof import fits_cpsat, free_bytes
 from nwexact.exact.relaxation import NEVER, relax
-from nwexact.run import Run
+from nwexact.runs.board import Certificate
+from nwexact.runs.context import Run
 
 MOST_CIRCUIT_JOBS = 2_000
 FIRST_ARCS_PER_JOB = 5

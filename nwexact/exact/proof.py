@@ -10,7 +10,6 @@ import numpy as np
 
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.path import Floats, Ints
-from nwexact.board import Certificate
 from nwexact.exact import dp
 from nwexact.exact.ascent import Ascent
 from nwexact.exact.cpsat import BYTES_PER_ARC
@@ -20,7 +19,8 @@ from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune, unpruned
 from nwexact.exact.refine import refine, watch_cycles
 from nwexact.exact.relaxation import relax
-from nwexact.run import Run
+from nwexact.runs.board import Certificate
+from nwexact.runs.context import Run
 
 RESERVED_BYTES = 300e6  # for the interpreter and the libraries
 MEGABYTES_PER_THREAD = 250  # that searches for orders

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 from nwexact.experiments.record import Record
 from nwexact.experiments.references import Reference, reference_of
 from nwexact.experiments.store import open_store
-from nwexact.files import FilePath
-from nwexact.methods import METHODS
+from nwexact.methods.table import METHODS
+from nwexact.system.files import FilePath
 from validation import gaps
 
 FORMAT = 1

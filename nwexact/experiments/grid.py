@@ -8,7 +8,7 @@ import numpy as np
 from nwexact.errors import InputError
 from nwexact.generating import generate
 from nwexact.instance import Instance
-from nwexact.settings import check_whole
+from nwexact.runs.settings import check_whole
 
 JOBS = (50, 100, 200, 300, 400)
 MACHINES = (5, 10, 15, 20, 25)

@@ -7,9 +7,9 @@ from nwexact.errors import InputError
 from nwexact.experiments.comparison import Comparison, grouped, label, mean
 from nwexact.experiments.paper_tables import paper_tables
 from nwexact.experiments.references import BEST_HERE, PROVED
-from nwexact.files import FilePath, check_output, write_text
 from nwexact.outputs.tables import Cell, Figure, Table, figure
-from nwexact.units import counted, format_time
+from nwexact.shop.units import counted, format_time
+from nwexact.system.files import FilePath, check_output, write_text
 
 FORMATS = {"csv": (".csv", Table.csv), "markdown": (".md", Table.markdown), "latex": (".tex", Table.latex)}
 LISTED_INSTANCES = 3  # up to here, the terminal shows every run

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nwexact.errors import InputError
 from nwexact.experiments.record import Record
-from nwexact.files import FilePath, check_output, replacing
+from nwexact.system.files import FilePath, check_output, replacing
 
 APPLICATION_ID = int.from_bytes(b"nwex")
 VERSION = 1

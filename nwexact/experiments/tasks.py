@@ -13,9 +13,9 @@ from nwexact.errors import InputError
 from nwexact.experiments.record import Record
 from nwexact.generating import generate
 from nwexact.instance import Instance, fingerprint
-from nwexact.methods import METHODS, find_method
+from nwexact.methods.table import METHODS, find_method
+from nwexact.shop.units import in_units
 from nwexact.solving import SOLVE_SECONDS, solve
-from nwexact.units import in_units
 from validation.checker import Rejected, check_order, evaluate
 
 OwnMethod: TypeAlias = Callable[..., Iterable[int]]

@@ -10,8 +10,8 @@ from heuristics.path import Floats, Ints
 from nwexact.errors import InputError
 from nwexact.formats.plan import Plan, read_plan
 from nwexact.formats.structured import frame_sheet, is_frame
-from nwexact.limits import check_changeovers, check_size
-from nwexact.units import as_time, counted
+from nwexact.shop.limits import check_changeovers, check_size
+from nwexact.shop.units import as_time, counted
 
 
 def _rows_of(table: Any, place: str) -> Any:

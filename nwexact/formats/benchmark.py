@@ -10,8 +10,8 @@ import numpy as np
 
 from nwexact.errors import InputError
 from nwexact.formats.plan import Plan
-from nwexact.limits import check_size
-from nwexact.units import NUMBER, as_time, counted
+from nwexact.shop.limits import check_size
+from nwexact.shop.units import NUMBER, as_time, counted
 
 TAILLARD = re.compile(r"number of jobs|processing times", re.IGNORECASE)
 NAMED = re.compile(r"instance (\S+)", re.IGNORECASE)

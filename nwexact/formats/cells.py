@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from nwexact.units import NUMBER
+from nwexact.shop.units import NUMBER
 
 GROUPING = "[ '\u2019\xa0\u202f]"
 LOCAL_NUMBER = re.compile(rf"[+-]?(\d*,\d+([eE][+-]?\d+)?|\d{{1,3}}(([.,]|{GROUPING})\d{{3}})+([.,]\d+)?)", re.ASCII)

@@ -8,15 +8,15 @@ import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.files import FilePath
 from nwexact.formats.cells import Row, is_time, loosely, text_of
 from nwexact.formats.grid import Grid, Sheet, find_grid
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.plan import Plan, read_plan
 from nwexact.formats.sources import one_table
 from nwexact.formats.times import TimeReader
-from nwexact.limits import check_changeovers
-from nwexact.units import counted, listed
+from nwexact.shop.limits import check_changeovers
+from nwexact.shop.units import counted, listed
+from nwexact.system.files import FilePath
 
 IDLE = ("start", "idle", "initial", "none")
 

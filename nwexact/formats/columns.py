@@ -9,7 +9,7 @@ from nwexact.formats.cells import is_time, text_of
 from nwexact.formats.grid import NO_VALUE, Grid
 from nwexact.formats.headings import plain, setup_of
 from nwexact.formats.options import ReadOptions, choose, names_in
-from nwexact.units import listed, shown
+from nwexact.shop.units import listed, shown
 
 
 @dataclass

@@ -10,8 +10,8 @@ from typing import Any
 from nwexact.errors import InputError
 from nwexact.formats.cells import Row, is_time, text_of
 from nwexact.formats.headings import plain, role_of
-from nwexact.limits import MOST_JOBS, MOST_MACHINES
-from nwexact.units import counted, shown
+from nwexact.shop.limits import MOST_JOBS, MOST_MACHINES
+from nwexact.shop.units import counted, shown
 
 SAMPLE_ROWS = 60
 MOST_ROWS = MOST_JOBS + 100  # with room for titles and totals

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from nwexact.errors import InputError
-from nwexact.files import FilePath
 from nwexact.formats.cells import loosely
-from nwexact.units import listed
+from nwexact.shop.units import listed
+from nwexact.system.files import FilePath
 
 
 class ReadOptions(TypedDict, total=False):

@@ -15,8 +15,8 @@ from nwexact.formats.grid import Grid, Sheet, find_grid
 from nwexact.formats.headings import role_of
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.times import TimeReader
-from nwexact.limits import check_size
-from nwexact.units import counted, listed, shown
+from nwexact.shop.limits import check_size
+from nwexact.shop.units import counted, listed, shown
 
 
 @dataclass

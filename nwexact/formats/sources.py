@@ -14,7 +14,7 @@ from nwexact.formats.plan import Plan
 from nwexact.formats.structured import array_of, is_array, is_json, json_sheet
 from nwexact.formats.text import decode, read_bytes
 from nwexact.formats.workbook import is_workbook, workbook_sheets
-from nwexact.units import listed
+from nwexact.shop.units import listed
 
 
 def split_source(source: str) -> tuple[str, str | None]:

@@ -11,8 +11,8 @@ from nwexact.errors import InputError
 from nwexact.formats.cells import rows_of
 from nwexact.formats.grid import MOST_ROWS, Sheet
 from nwexact.formats.headings import role_of
-from nwexact.limits import check_size
-from nwexact.units import listed
+from nwexact.shop.limits import check_size
+from nwexact.shop.units import listed
 
 TIMES_KEYS = ("times", "processing_times", "durations", "data")
 

@@ -8,7 +8,7 @@ import unicodedata
 from typing import NamedTuple
 
 from nwexact.errors import InputError
-from nwexact.limits import MOST_FILE_BYTES
+from nwexact.shop.limits import MOST_FILE_BYTES
 
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

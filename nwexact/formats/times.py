@@ -8,7 +8,7 @@ from typing import Any
 from nwexact.errors import InputError
 from nwexact.formats.cells import CLOCK, GROUPING, ISO_DURATION, Row, is_time
 from nwexact.formats.grid import Grid
-from nwexact.units import as_time, shown
+from nwexact.shop.units import as_time, shown
 
 EITHER_WAY = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1.234 and 1,234
 

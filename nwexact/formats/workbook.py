@@ -14,8 +14,8 @@ from nwexact.formats.grid import SAMPLE_ROWS, Sheet
 from nwexact.formats.headings import role_of, setup_of
 from nwexact.formats.options import choose
 from nwexact.formats.text import too_large
-from nwexact.limits import MOST_FILE_BYTES
-from nwexact.units import listed
+from nwexact.shop.limits import MOST_FILE_BYTES
+from nwexact.shop.units import listed
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 PATIENCE_SECONDS = 60

@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from nwexact.files import FilePath, replacing
+from nwexact.system.files import FilePath, replacing
 
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name such as $x$ is text

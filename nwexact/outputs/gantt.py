@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from heuristics.path import Floats
-from nwexact.files import FilePath
 from nwexact.outputs.escaping import one_line
 from nwexact.outputs.figures import save_figure
 from nwexact.outputs.timetable import SECONDS, Clock, has_setups, schedule_of
 from nwexact.result import OBJECTIVE_NAMES, Result
-from nwexact.units import format_time
+from nwexact.shop.units import format_time
+from nwexact.system.files import FilePath
 
 MOST_LABELS = 120
 LONGEST_LABEL = 60

@@ -3,10 +3,10 @@
 import json
 
 from nwexact.errors import InputError
-from nwexact.files import FilePath, check_output, write_text
 from nwexact.instance import Instance
 from nwexact.outputs.timetable import Clock, as_csv, as_records
 from nwexact.result import Result
+from nwexact.system.files import FilePath, check_output, write_text
 
 CHARTS = (".png", ".svg", ".pdf")
 MOST_OPERATIONS = 1_000_000  # a worksheet has about this many rows

@@ -12,7 +12,7 @@ from nwexact.errors import InputError
 from nwexact.instance import Instance
 from nwexact.outputs.tables import Cell, Figure, Table, csv_text
 from nwexact.result import Operation, Result
-from nwexact.units import format_time, in_units
+from nwexact.shop.units import format_time, in_units
 from validation.checker import simulate
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}

@@ -9,10 +9,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from nwexact.files import FilePath, replacing
 from nwexact.outputs.escaping import printable
 from nwexact.outputs.timetable import Clock, has_setups, operations
 from nwexact.result import Result
+from nwexact.system.files import FilePath, replacing
 
 HEADING = {
     "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),

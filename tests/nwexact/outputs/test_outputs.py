@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import nwexact
-from nwexact.files import replacing
+from nwexact.system.files import replacing
 from support import run_cli
 
 NAMES = ["=1+1", "$x$", "[bold]", "a_b & c", "<b>"]

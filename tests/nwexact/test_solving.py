@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nwexact
-from nwexact.methods import METHODS
+from nwexact.methods.table import METHODS
 from support import small_instance
 from validation.oracle import optimum
 

@@ -10,12 +10,12 @@ from nwexact.experiments.comparison import Comparison
 from nwexact.experiments.pools import on_cluster, on_local_cores
 from nwexact.experiments.store import open_store
 from nwexact.experiments.tasks import Entrant, OwnMethod, Task, entrant, planned
-from nwexact.files import FilePath
 from nwexact.instance import Instance
-from nwexact.methods import METHODS
+from nwexact.methods.table import METHODS
 from nwexact.reading import read_all
-from nwexact.settings import Settings, check_amount, check_whole, local_cores
+from nwexact.runs.settings import Settings, check_amount, check_whole, local_cores
 from nwexact.solving import check_instance
+from nwexact.system.files import FilePath
 
 BATCHED_JOBS = 1000  # up to this size the paper's methods take milliseconds, and share a task
 

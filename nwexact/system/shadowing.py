@@ -5,7 +5,8 @@ import os
 
 
 def refuse_shadowing() -> None:
-    root = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+    product = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
+    root = os.path.dirname(product)
     for package in ("heuristics", "validation"):
         spec = importlib.util.find_spec(package)
         if spec is None:

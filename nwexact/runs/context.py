@@ -9,8 +9,8 @@ from heuristics.budget import Budget
 from heuristics.kinds import Kinds, merge
 from heuristics.path import Ints, Path
 from heuristics.reduction import Split, shortest_first
-from nwexact.board import Board, Certificate
-from nwexact.settings import Settings
+from nwexact.runs.board import Board, Certificate
+from nwexact.runs.settings import Settings
 
 
 @dataclass

@@ -4,14 +4,14 @@ import itertools
 from collections.abc import Iterator
 from functools import partial
 
-from heuristics import ph
 from heuristics.budget import Budget
+from heuristics.paper import ph
 from heuristics.reduction import Split, balanced_split, shortest_first
-from heuristics.search import PricedSearch
+from heuristics.search.cycles import PricedSearch
 from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circuit
 from nwexact.exact.proof import MEGABYTES_PER_THREAD, Proof, is_affordable, second_opinion
-from nwexact.run import Run
-from nwexact.threads import together
+from nwexact.runs.context import Run
+from nwexact.runs.threads import together
 
 TINY = 30_000  # arcs in the layered graph; on so few, the dynamic programme needs no better start than PH1(p)
 PROVABLE_KINDS = 130

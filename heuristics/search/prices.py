@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.anneal import Neighbours
-from heuristics.beam import Guide
 from heuristics.budget import Budget
 from heuristics.compiled import float_kernel
 from heuristics.kinds import Kinds
 from heuristics.path import Floats, Ints, weights
 from heuristics.reduction import Split, shortest_first
+from heuristics.search.anneal import Neighbours
+from heuristics.search.beam import Guide
 
 STAGES = 16
 FIRST_ARCS, MORE_ARCS = 20, 10

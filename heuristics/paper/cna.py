@@ -5,8 +5,8 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.chance import below, new_state, uniform
 from heuristics.compiled import kernel
+from heuristics.paper.rc import front_loaded, rc1, rc2
 from heuristics.path import Ints, Order, Path, cost
-from heuristics.rc import front_loaded, rc1, rc2
 
 POPULATION = 95
 GENERATIONS = 60

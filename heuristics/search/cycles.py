@@ -8,13 +8,13 @@ from typing import Protocol
 
 import numpy as np
 
-from heuristics.anneal import anneal
-from heuristics.beam import beam
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.kinds import Kinds
 from heuristics.path import Order, Path, cost
-from heuristics.prices import Pricing, find_prices
 from heuristics.reduction import Split
+from heuristics.search.anneal import anneal
+from heuristics.search.beam import beam
+from heuristics.search.prices import Pricing, find_prices
 
 GROWTH = 2.0
 WIDEST = 150_000

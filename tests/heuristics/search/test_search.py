@@ -3,14 +3,14 @@ import pytest
 
 import nwexact
 from heuristics import trail
-from heuristics.anneal import anneal
 from heuristics.auction import auction
-from heuristics.beam import beam
 from heuristics.budget import Budget
 from heuristics.kinds import merge
 from heuristics.path import cost
-from heuristics.prices import find_prices
 from heuristics.reduction import balanced_split
+from heuristics.search.anneal import anneal
+from heuristics.search.beam import beam
+from heuristics.search.prices import find_prices
 from support import model_of, small_instance
 from validation.oracle import optimum
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import nwexact
-from heuristics import cna
+from heuristics.paper import cna
 from support import small_times
 from validation.checker import Line, evaluate
 

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from heuristics import ph
 from heuristics.budget import Budget
-from heuristics.cna import cna
-from heuristics.greedy import iterated_greedy
-from heuristics.rc import rc1, rc2
+from heuristics.paper import ph
+from heuristics.paper.cna import cna
+from heuristics.paper.rc import rc1, rc2
 from heuristics.reduction import balanced_split
-from heuristics.search import PricedSearch
-from nwexact.auto import auto
+from heuristics.search.cycles import PricedSearch
+from heuristics.search.greedy import iterated_greedy
 from nwexact.errors import InputError
-from nwexact.run import Run
+from nwexact.methods.auto import auto
+from nwexact.runs.context import Run
 
 
 class Method(NamedTuple):

@@ -1,0 +1,1 @@
+"""The methods of Allahverdi and Aldowaisan's paper, as published."""

@@ -1,0 +1,1 @@
+"""The modern search: it runs until its budget ends."""

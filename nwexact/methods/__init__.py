@@ -1,0 +1,1 @@
+"""The table of methods, and how `auto` shares its time."""

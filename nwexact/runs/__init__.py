@@ -1,0 +1,1 @@
+"""One run: its settings, the path model, the board and the threads."""

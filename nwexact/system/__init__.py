@@ -1,0 +1,1 @@
+"""What nwexact needs of the computer: files written whole, and its own packages on the path."""
