@@ -22,9 +22,9 @@ class Budget:
         self._started = clock()
         self._deadline = self._started + seconds
         self._stop = threading.Event()
-        self._steps = [0.0]  # shared with the parts of this budget
+        self.steps = [0.0]  # shared with the parts of this budget
         self.counts_work = work is not None
-        self._end = self._last_end = seconds if work is None else work
+        self.end = self._last_end = seconds if work is None else work
 
     @property
     def seconds(self) -> float:
@@ -38,11 +38,11 @@ class Budget:
 
     @property
     def used(self) -> float:
-        return self._steps[0] / STEPS_PER_UNIT if self.counts_work else self.seconds
+        return self.steps[0] / STEPS_PER_UNIT if self.counts_work else self.seconds
 
     @property
     def left(self) -> float:
-        return max(0.0, self._end - self.used)
+        return max(0.0, self.end - self.used)
 
     @property
     def over(self) -> bool:
@@ -51,10 +51,10 @@ class Budget:
 
     @property
     def expired(self) -> bool:
-        return self.over or self.used >= self._end
+        return self.over or self.used >= self.end
 
     def spend(self, steps: float) -> None:
-        self._steps[0] += steps
+        self.steps[0] += steps
 
     def stop(self) -> None:
         """End the whole run, with all its parts and threads."""
@@ -63,13 +63,13 @@ class Budget:
     def part(self, share: float, at_most: float = math.inf) -> "Budget":
         """A budget for one phase: `share` of what is left here, and no more than `at_most`."""
         part = copy.copy(self)
-        part._end = self.used + min(share * self.left, at_most)
+        part.end = self.used + min(share * self.left, at_most)
         return part
 
     def for_thread(self) -> "Budget":
         """The same limits with a count of work of its own."""
         twin = copy.copy(self)
-        twin._steps = list(self._steps)
+        twin.steps = list(self.steps)
         return twin
 
     def slices(self, first: int, end: int, steps_each: float) -> Iterator[tuple[int, int]]:

@@ -7,18 +7,19 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.instance import Instance
+from nwexact.instance import Instance, shop_of
 from nwexact.runs.model import build
+from nwexact.shop.data import Shop
 
 MOST_GRAPH_JOBS = 1_000
 
 
-def _lengths_and_delays(instance: Instance) -> tuple[Floats, Floats]:
+def _lengths_and_delays(shop: Shop) -> tuple[Floats, Floats]:
     """In ticks, with a last row for the start."""
-    model = build(instance._line, "tct", Budget())
+    model = build(shop.line, "tct", Budget())
     assert model is not None
     lengths = model.path.lengths[:, :-1].astype(np.int64) * model.step
-    totals = instance._line.times.sum(axis=1)
+    totals = shop.line.times.sum(axis=1)
     return lengths, lengths - totals + np.append(totals, 0)[:, None]
 
 
@@ -28,8 +29,9 @@ def delay_matrix(instance: Instance) -> Floats:
     >>> delay_matrix(Instance([[3, 2, 4], [1, 5, 2]])).tolist()
     [[4, 4], [3, 5]]
     """
-    delays = _lengths_and_delays(instance)[1][:-1]
-    return delays if instance._scale == 1 else delays / instance._scale
+    shop = shop_of(instance)
+    delays = _lengths_and_delays(shop)[1][:-1]
+    return delays if shop.scale == 1 else delays / shop.scale
 
 
 def delay_graph(instance: Instance) -> Any:
@@ -41,6 +43,7 @@ def delay_graph(instance: Instance) -> Any:
     """
     import networkx as nx
 
+    shop = shop_of(instance)
     if instance.n_jobs > MOST_GRAPH_JOBS:
         raise InputError(
             f"{instance.name}: the graph of {instance.n_jobs:,} jobs has too many arcs; the limit is "
@@ -51,13 +54,13 @@ def delay_graph(instance: Instance) -> Any:
         start = "_" + start
 
     def number(ticks: int) -> float:  # one type throughout, since GraphML declares a type for each attribute
-        return ticks if instance._scale == 1 else ticks / instance._scale
+        return ticks if shop.scale == 1 else ticks / shop.scale
 
     graph = nx.DiGraph(name=instance.name, start=start)
     graph.add_node(start)
-    for row, total in enumerate(instance._line.times.sum(axis=1).tolist()):
+    for row, total in enumerate(shop.line.times.sum(axis=1).tolist()):
         graph.add_node(names[row], row=row, total=number(total))
-    lengths, delays = (table.tolist() for table in _lengths_and_delays(instance))
+    lengths, delays = (table.tolist() for table in _lengths_and_delays(shop))
     for tail, tail_lengths, tail_delays in zip([*names, start], lengths, delays, strict=True):
         for head, length, delay in zip(names, tail_lengths, tail_delays, strict=True):
             if head != tail:

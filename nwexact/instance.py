@@ -1,20 +1,16 @@
 """A no-wait flow shop: jobs, machines and times."""
 
-import hashlib
-import math
+import dataclasses
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.formats.arrays import changeover_tables, plan_of
-from nwexact.shop.limits import longest_allowed
-from nwexact.shop.scaling import exact_scale, rounding_scale
+from nwexact.shop.data import Shop
+from nwexact.shop.scaling import line_in_ticks
 from nwexact.shop.units import counted, listed
-from validation.checker import Line
 
 
 def _distinct(names: Sequence[object] | None, count: int, noun: str, notes: list[str]) -> tuple[str, ...]:
@@ -79,34 +75,18 @@ class Instance:
         if setups is not None and setups.shape != shape:
             raise InputError(f"setups: give {counted(shape[0], 'row')} of {counted(shape[1], 'time')}, like the times.")
         changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
-        self._clock = plan.clock  # show times as h:mm:ss
-        extras = (setups, changeovers)
-        self._scale = self._choose_scale([plan.times, *(table for table in extras if table is not None)], notes)
-        setups, changeovers = (None if table is None else self._ticks(table) for table in extras)
-        self._line = Line(self._ticks(plan.times), setups, changeovers, rows)
+        line, scale = line_in_ticks(plan.times, setups, changeovers, rows, name, notes)
         self.notes = tuple(notes)
-        self._files: list[str] = []  # that it was read from, which no output may replace
-
-    def _choose_scale(self, tables: list[Floats], notes: list[str]) -> int:
-        """The ticks in one unit."""
-        longest = float(tables[0].sum(axis=1).max()) + sum(float(table.max()) for table in tables[1:])
-        allowed = longest_allowed(self.n_jobs)
-        most = allowed / longest if longest else math.inf
-        values = np.concatenate([table.ravel() for table in tables])
-        if scale := exact_scale(values, most):
-            return scale
-        if scale := rounding_scale(values, most):
-            notes.append(f"Rounded the times to {counted(len(str(scale)) - 1, 'decimal')}, so that sums stay exact.")
-            return scale
-        raise InputError(
-            f"{self.name}: the times are too large. With {counted(self.n_jobs, 'job')}, a job may take {allowed:,} "
-            f"units of its last decimal, and the longest takes {longest:.6g}. Use a larger unit or fewer decimals."
+        self._shop = Shop(
+            name=name,
+            job_names=self.job_names,
+            machine_names=self.machine_names,
+            notes=self.notes,
+            line=line,
+            scale=scale,
+            clock=plan.clock,
+            files=plan.files,
         )
-
-    def _ticks(self, values: Floats) -> Floats:
-        ticks = np.ascontiguousarray(np.rint(values * self._scale), dtype=np.int64)
-        ticks.flags.writeable = False
-        return ticks
 
     @property
     def n_jobs(self) -> int:
@@ -119,35 +99,22 @@ class Instance:
     @property
     def times(self) -> Floats:
         """The times in the input's own unit, a row per job."""
-        return self._line.times if self._scale == 1 else self._line.times / self._scale
+        ticks, scale = self._shop.line.times, self._shop.scale
+        return ticks if scale == 1 else ticks / scale
 
     def __str__(self) -> str:
-        size = f"{counted(self.n_jobs, 'job')} on {counted(self.n_machines, 'machine')}"
-        numbered = all(name == str(number) for number, name in enumerate(self.machine_names, start=1))
-        return size if numbered else f"{size}: {listed(self.machine_names)}"
+        return str(shop_of(self))
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self}>"
 
 
-def fingerprint(instance: Instance) -> str:
-    """A hash of all that decides an order's value, and not of the names. Stores keep it, so it must never change."""
-    digest = hashlib.sha256(str(instance._scale).encode())
-    for part in (instance._line.times, instance._line.setups, instance._line.changeovers, instance._line.products):
-        digest.update(b"-" if part is None else str(part.shape).encode() + part.astype("<i8").tobytes())
-    return digest.hexdigest()
-
-
-def rows_named(instance: Instance, names: Iterable[object]) -> list[int]:
-    """The rows of the jobs called `names`, which must be every job once."""
-    row_of = {name: row for row, name in enumerate(instance.job_names)}
-    rows: dict[int, None] = {}
-    for name in map(str, names):
-        if name not in row_of:
-            raise InputError(f'{instance.name} has no job "{name}". Its jobs are {listed(instance.job_names)}.')
-        if row_of[name] in rows:
-            raise InputError(f'Job "{name}" appears twice. Give each job once.')
-        rows[row_of[name]] = None
-    if missing := [name for name, row in row_of.items() if row not in rows]:
-        raise InputError(f"The order leaves out {counted(len(missing), 'job')}: {listed(missing)}. Give each job once.")
-    return list(rows)
+def shop_of(instance: object) -> Shop:
+    """The plain data behind an instance, under the names that it has now. Internal to nwexact."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"Expected an Instance, not a {type(instance).__name__}. "
+            "Make one with nwexact.read(file) or nwexact.Instance(times)."
+        )
+    names: dict[str, Any] = {key: getattr(instance, key) for key in ("name", "job_names", "machine_names", "notes")}
+    return dataclasses.replace(instance._shop, **names)  # noqa: SLF001 - the one way in

@@ -79,8 +79,7 @@ def _instance(source: str, name: str, table: Sheet | Plan, options: ReadOptions)
         plan.setups = read_setups(file, plan, options)
     files = options.get("changeovers")
     changeovers, products = read_changeovers(files, plan, options) if files else (None, None)
-    instance = Instance(plan, name=name, changeovers=changeovers, products=products)
     sources = [source, options.get("setups"), *(files.values() if isinstance(files, Mapping) else [files])]
     paths = (split_source(os.fspath(one))[0] for one in sources if one)
-    instance._files = [os.path.abspath("/dev/stdin" if path == "-" else path) for path in paths]
-    return instance
+    plan.files = tuple(os.path.abspath("/dev/stdin" if path == "-" else path) for path in paths)
+    return Instance(plan, name=name, changeovers=changeovers, products=products)

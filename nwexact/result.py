@@ -2,22 +2,21 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from nwexact._version import __version__
-from nwexact.instance import Instance, fingerprint
-from nwexact.shop.units import format_time, in_units
+from nwexact.instance import Instance, shop_of
+from nwexact.outputs.saving import save
+from nwexact.outputs.timetable import Clock, Operation, operations
+from nwexact.shop.data import fingerprint
+from nwexact.shop.objectives import OBJECTIVES
+from nwexact.shop.solution import Solution, gap_percent, input_order_value
 from nwexact.system.files import FilePath
-from validation.checker import evaluate
+
+__all__ = ["Operation", "Progress", "Result"]
 
 FORMAT = 1
-OBJECTIVE_NAMES = {"tct": "total completion time", "makespan": "makespan"}
-
-
-def gap_percent(value: float, lower_bound: float) -> float:
-    """The most that `value` could still fall, as a percentage of it."""
-    return 100 * (value - lower_bound) / value if value else 0.0
 
 
 class Progress(NamedTuple):
@@ -26,17 +25,6 @@ class Progress(NamedTuple):
     seconds: float
     value: float
     lower_bound: float
-
-
-class Operation(NamedTuple):
-    """One job on one machine. `setup` is how long the machine is set up before it, in the input's unit."""
-
-    position: int
-    job: str
-    machine: str
-    start: float | datetime
-    end: float | datetime
-    setup: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,8 +61,7 @@ class Result:
     @cached_property
     def input_order_value(self) -> float:
         """The value of the jobs in the order in which they were given."""
-        ticks = evaluate(self.instance._line, range(self.instance.n_jobs), self.objective)
-        return in_units(ticks, self.instance._scale)
+        return input_order_value(shop_of(self.instance), self.objective)
 
     @property
     def gain_percent(self) -> float:
@@ -110,7 +97,7 @@ class Result:
             "interrupted": self.interrupted,
             "notes": [*self.instance.notes, *self.notes],
             "version": __version__,
-            "fingerprint": fingerprint(self.instance),
+            "fingerprint": fingerprint(shop_of(self.instance)),
             "certificate": self._certificate,
         }
 
@@ -120,30 +107,29 @@ class Result:
         `unit` says what plain times count: "seconds", "minutes", "hours" or "days". By default it is the unit in
         the machines' headings, or else minutes.
         """
-        from nwexact.outputs.timetable import Clock, operations
-
-        return list(operations(self, Clock.of(self.instance, start, unit)))
+        solution = solution_of(self)
+        return list(operations(solution, Clock.of(solution.shop, start, unit)))
 
     def save(self, path: FilePath, *, start: datetime | str | None = None, unit: str | None = None) -> None:
         """Write the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf), or the whole result (.json)."""
-        from nwexact.outputs.saving import save
-        from nwexact.outputs.timetable import Clock
-
-        save(self, path, Clock.of(self.instance, start, unit))
-
-    def _facts(self) -> dict[str, str]:
-        provers = {"bound": "the lower bound", "dp": "dynamic programming", "cpsat": "CP-SAT"}
-        show, given = partial(format_time, clock=self.instance._clock), self.input_order_value
-        gain = f"{abs(self.gain_percent):.1f}% {'less' if self.value < given else 'more'}"
-        return {
-            OBJECTIVE_NAMES[self.objective].capitalize(): show(self.value),
-            "Lower bound": show(self.lower_bound),
-            "Gap": f"{self.gap_percent:.3g}%",
-            "Status": f"optimal, proved by {provers[self.proved_by]}" if self.proved_by else "feasible",
-            "Order in the file": f"{show(given)}; this order takes {'the same' if self.value == given else gain}",
-            "Method": f"{self.method}, {self.seconds:.2f} s",
-        }
+        solution = solution_of(self)
+        save(solution, self.to_dict(), path, Clock.of(solution.shop, start, unit))
 
     def __str__(self) -> str:
-        lines = self._facts() | {"Order": ", ".join(self.sequence)}
+        lines = solution_of(self).facts() | {"Order": ", ".join(self.sequence)}
         return "\n".join(f"{label:<23}{text}" for label, text in lines.items())
+
+
+def solution_of(result: Result) -> Solution:
+    """The plain data behind a result. Internal to nwexact."""
+    return Solution(
+        shop=shop_of(result.instance),
+        objective=OBJECTIVES[result.objective],
+        method=result.method,
+        order=result.order,
+        value=result.value,
+        lower_bound=result.lower_bound,
+        proved_by=result.proved_by,
+        seconds=result.seconds,
+        notes=result.notes,
+    )

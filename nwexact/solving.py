@@ -4,21 +4,17 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-
 from heuristics.budget import Budget
-from heuristics.reduction import plain_split
 from nwexact.errors import InputError, SolverError
-from nwexact.instance import Instance, rows_named
+from nwexact.instance import Instance, shop_of
+from nwexact.methods.attempt import Attempt
 from nwexact.methods.auto import prove
 from nwexact.methods.table import METHODS, Method, find_method
 from nwexact.result import Progress, Result
-from nwexact.runs.board import Board, Standing
-from nwexact.runs.context import Run
-from nwexact.runs.model import build
+from nwexact.runs.board import Standing
 from nwexact.runs.settings import Settings
 from nwexact.runs.threads import supervise
-from nwexact.shop.units import in_units
+from nwexact.shop.data import Shop, rows_named
 from validation.checker import Rejected, check_order, evaluate
 
 SOLVE_SECONDS = 10.0
@@ -107,72 +103,18 @@ def certify(
     return run_method(instance, method, settings, CERTIFY_SECONDS, start, progress)
 
 
-def check_instance(instance: object) -> None:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"Expected an Instance, not a {type(instance).__name__}. "
-            "Make one with nwexact.read(file) or nwexact.Instance(times)."
-        )
-
-
-def _starting_rows(instance: Instance, method: Method, start: Start | None) -> list[int] | None:
+def _starting_rows(shop: Shop, method: Method, start: Start | None) -> list[int] | None:
     if start is None:
         return None
     if method.from_paper:
         raise InputError(f"{method.label} builds its own order. Drop the starting order, or use auto.")
     jobs: list[Any] = list(start)
     if all(isinstance(job, str) for job in jobs):
-        return rows_named(instance, jobs)
+        return rows_named(shop, jobs)
     try:
-        return check_order(jobs, instance.n_jobs)
+        return check_order(jobs, shop.n_jobs)
     except Rejected as fault:
         raise InputError(f"The starting order: {fault}. Give each job once.") from None
-
-
-class _Attempt:
-    """The work of a search thread. `run` is None until the model is built, which can itself outlast a short limit."""
-
-    def __init__(self, instance: Instance, method: Method, settings: Settings, budget: Budget) -> None:
-        self.instance, self.method, self.settings, self.budget = instance, method, settings, budget
-        self.run: Run | None = None
-        self.step = 1
-        self.cut_short = True
-        self.history: list[Progress] = []
-
-    def search(self, start: list[int] | None) -> None:
-        settings, line = self.settings, self.instance._line
-        if (model := build(line, settings.objective, self.budget)) is None:
-            return
-        board = Board(model.path, self.budget, None if self.method.from_paper else settings.target_gap)
-        self.step = model.step
-        self.run = run = Run(model.path, line.times, settings, self.budget, board, np.random.default_rng(settings.seed))
-        if not self.method.from_paper:
-            board.offer(np.arange(model.path.size) if start is None else np.array(start))
-        if settings.prune:
-            run.bound_cheaply(plain_split(run.kinds))
-        self.method.run(run)
-        self.cut_short = self.method.from_paper and self.budget.expired
-
-    def in_units(self, steps: int) -> float:
-        return in_units(steps * self.step, self.instance._scale)
-
-    def report(self, progress: OnProgress | None) -> None:
-        """Pass on what the board has gained since the last call."""
-        for seconds, value, bound in self.run.board.history[len(self.history) :] if self.run else []:
-            self.history.append(Progress(seconds, self.in_units(value), self.in_units(bound)))
-            if progress:
-                progress(self.history[-1])
-
-    def evidence(self, standing: Standing) -> dict[str, Any] | None:
-        if (certificate := standing.certificate) is None:
-            return None
-        return {
-            "bound": self.in_units(certificate.bound),
-            "tight": certificate.tight,
-            "step": self.step,
-            "scale": certificate.scale,
-            "multipliers": certificate.multipliers.tolist(),
-        }
 
 
 def run_method(
@@ -183,19 +125,26 @@ def run_method(
     start: Start | None = None,
     progress: OnProgress | None = None,
 ) -> Result:
-    check_instance(instance)
-    rows = _starting_rows(instance, method, start)
+    shop = shop_of(instance)
+    rows = _starting_rows(shop, method, start)
     if (seconds := settings.time_limit) is None:
         seconds = math.inf if method.from_paper or settings.work_limit is not None else default_seconds
     budget = Budget(seconds, settings.work_limit)
-    attempt = _Attempt(instance, method, settings, budget)
-    interrupted = supervise(lambda: attempt.search(rows), budget, lambda: attempt.report(progress))
-    attempt.report(progress)
+    attempt, history = Attempt(shop, method, settings, budget), list[Progress]()
+
+    def report() -> None:
+        for gain in attempt.gains(len(history)):
+            history.append(Progress(*gain))
+            if progress:
+                progress(history[-1])
+
+    interrupted = supervise(lambda: attempt.search(rows), budget, report)
+    report()
 
     run = attempt.run
     standing, notes = (run.board.standing, run.notes) if run else (Standing(), [])
     order = (rows or list(range(instance.n_jobs))) if standing.order is None else standing.order.tolist()
-    value, bound = evaluate(instance._line, order, settings.objective), standing.bound * attempt.step
+    value, bound = evaluate(shop.line, order, settings.objective), standing.bound * attempt.step
     if bound > value or (standing.order is not None and value != standing.value * attempt.step):
         raise SolverError(
             f"The checker rejects the result of {method.name}. This is a bug in nwexact: please report it."
@@ -206,14 +155,14 @@ def run_method(
         instance=instance,
         objective=settings.objective,
         method=method.name,
-        value=in_units(value, instance._scale),
-        lower_bound=in_units(bound, instance._scale),
+        value=shop.in_units(value),
+        lower_bound=shop.in_units(bound),
         status="optimal" if bound == value else "feasible",
         order=order,
         seconds=budget.seconds,
         seed=int(settings.seed),
         interrupted=interrupted,
-        history=attempt.history,
+        history=history,
         notes=tuple(notes),
         _bound_by=standing.bound_by,
         _certificate=attempt.evidence(standing),

@@ -9,10 +9,12 @@ from typing import Any
 
 from nwexact.errors import InputError
 from nwexact.formats.text import decode, read_bytes
-from nwexact.instance import Instance, fingerprint, rows_named
-from nwexact.result import FORMAT, OBJECTIVE_NAMES, Result, gap_percent
-from nwexact.runs.settings import Settings
-from nwexact.shop.units import format_time, in_units
+from nwexact.instance import Instance, shop_of
+from nwexact.result import FORMAT, Result
+from nwexact.shop.data import Shop, fingerprint, rows_named
+from nwexact.shop.objectives import OBJECTIVES, find_objective
+from nwexact.shop.solution import gap_percent
+from nwexact.shop.units import in_units
 from nwexact.system.files import FilePath
 from validation.bounds import lagrangian_bound, lookalikes
 from validation.checker import Rejected, evaluate
@@ -73,26 +75,26 @@ def load_result(source: FilePath | Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 class _Check:
-    def __init__(self, instance: Instance, claim: Mapping[str, Any], objective: str) -> None:
-        self.instance, self.claim, self.verdict = instance, claim, Verdict()
-        self.objective = Settings(objective=claim.get("objective", objective)).objective
+    def __init__(self, shop: Shop, claim: Mapping[str, Any], objective: str) -> None:
+        self.shop, self.claim, self.verdict = shop, claim, Verdict()
+        self.objective = find_objective(claim.get("objective", objective)).name
 
     def show(self, value: float) -> str:
-        return format_time(value, self.instance._clock)
+        return self.shop.show(value)
 
     def order(self) -> None:
-        instance, claim = self.instance, self.claim
+        shop, claim = self.shop, self.claim
         try:
-            rows = rows_named(instance, claim["sequence"])
+            rows = rows_named(shop, claim["sequence"])
         except InputError as error:
             raise Rejected(str(error)) from None
-        self.verdict.value = value = in_units(evaluate(instance._line, rows, self.objective), instance._scale)
-        found = f"the order holds each job once, and its {OBJECTIVE_NAMES[self.objective]} is {self.show(value)}"
+        self.verdict.value = value = in_units(evaluate(shop.line, rows, self.objective), shop.scale)
+        found = f"the order holds each job once, and its {OBJECTIVES[self.objective].label} is {self.show(value)}"
         self.verdict.checked.append(f"{found} on the simulated machines.")
-        if claim.get("fingerprint", fingerprint(instance)) != fingerprint(instance):
-            raise Rejected(f"the result was made for other times or changeovers than those of {instance.name}.")
-        if (claim.get("jobs", instance.n_jobs), claim.get("machines", instance.n_machines)) != instance.times.shape:
-            raise Rejected(f"the result is not for {instance}.")
+        if claim.get("fingerprint", fingerprint(shop)) != fingerprint(shop):
+            raise Rejected(f"the result was made for other times or changeovers than those of {shop.name}.")
+        if (claim.get("jobs", shop.n_jobs), claim.get("machines", shop.n_machines)) != shop.line.times.shape:
+            raise Rejected(f"the result is not for {shop}.")
         if claim.get("value") not in (None, value):
             raise Rejected(f"the result claims the value {self.show(claim['value'])}, not {self.show(value)}.")
 
@@ -117,13 +119,13 @@ class _Check:
             sound = _is_number(stated) and all(type(n) is int and abs(n) < 2**200 for n in [*multipliers, scale, step])
         except (KeyError, TypeError):
             sound = False
-        line, jobs = self.instance._line, self.instance.n_jobs
+        line, jobs = self.shop.line, self.shop.n_jobs
         if not sound or len(multipliers) != jobs or step >= 2**63:
             raise Rejected("the certificate needs a bound, and a whole step, scale and multiplier for each job.")
         if not full and jobs * len(lookalikes(line, multipliers)[0]) ** 2 > QUICK_STEPS:
             self.verdict.unchecked.append(f"the multipliers' bound of {self.show(stated)} takes long; use --full.")
             return stated
-        proved = in_units(lagrangian_bound(line, multipliers, scale, step, self.objective), self.instance._scale)
+        proved = in_units(lagrangian_bound(line, multipliers, scale, step, self.objective), self.shop.scale)
         if stated > proved or (certificate.get("tight") and stated != proved):
             raise Rejected(f"the multipliers prove a bound of {self.show(proved)}, not {self.show(stated)}.")
         self.verdict.lower_bound = stated
@@ -167,7 +169,7 @@ def verify(
         claim = {"sequence": list(sequence)}
     else:
         raise InputError("Give either a result file or --sequence.")
-    check = _Check(instance, claim, objective)
+    check = _Check(shop_of(instance), claim, objective)
     try:
         check.order()
         check.consistency(check.verdict.value or 0)

@@ -11,6 +11,7 @@ import pytest
 
 from heuristics.budget import Budget
 from nwexact import Instance, cli
+from nwexact.instance import shop_of
 from nwexact.runs.model import build
 from validation.checker import evaluate
 
@@ -39,14 +40,18 @@ def small_instance(seed, most_jobs=8):
     return Instance(small_times(seed, most_jobs))
 
 
+def line_of(instance):
+    return shop_of(instance).line
+
+
 def model_of(instance, objective="tct"):
-    return build(instance._line, objective, Budget())
+    return build(line_of(instance), objective, Budget())
 
 
 def every_value(instance, objective="tct"):
     """The simulated value of every order, in ticks."""
     orders = itertools.permutations(range(instance.n_jobs))
-    return {order: evaluate(instance._line, order, objective) for order in orders}
+    return {order: evaluate(line_of(instance), order, objective) for order in orders}
 
 
 class Output(NamedTuple):

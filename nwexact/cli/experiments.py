@@ -28,10 +28,11 @@ def _running_options(
 
 
 def _show(comparison: "Comparison", json: bool) -> None:
+    from nwexact.experiments.comparison import analysis_of
     from nwexact.experiments.paper_tables import cells
 
     if json:
-        of_paper = cells(comparison._records)
+        of_paper = cells(analysis_of(comparison).records)
         answer_json(comparison.to_dict() | ({"cells": of_paper} if of_paper else {}))
         for run in comparison.runs:
             if run["beats_best_known"]:
@@ -111,16 +112,17 @@ def report(
     json: Json = False,
 ) -> None:
     """Show the tables of a store, or save them with plots."""
-    from nwexact.experiments.comparison import Comparison
+    from nwexact.experiments.comparison import Comparison, analysis_of
     from nwexact.experiments.report import FORMATS, main_tables, runs_table, save_report
 
     if format not in ("text", *FORMATS):
         raise InputError(f'There is no format "{format}". Choose from text, {", ".join(FORMATS)}.')
     comparison = Comparison.load(store)
+    analysis = analysis_of(comparison)
     if output is not None:
-        notice(f"Wrote {len(save_report(comparison, output, inputs=(store,)))} files to {output}")
+        notice(f"Wrote {len(save_report(analysis, output, inputs=(store,)))} files to {output}")
     if json or format == "text":
         _show(comparison, json)
     else:
-        tables = [runs_table(comparison)] if format == "csv" else main_tables(comparison)
+        tables = [runs_table(analysis)] if format == "csv" else main_tables(analysis)
         answer("\n".join(map(FORMATS[format][1], tables)).rstrip())

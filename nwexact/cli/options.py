@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from nwexact.cli.console import notice
 from nwexact.errors import InputError
+from nwexact.shop.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
     from nwexact.formats.options import ReadOptions
@@ -22,7 +23,7 @@ Source = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Objective = Annotated[
-    str, Option(metavar="tct|makespan", help="Minimise total completion time, or the last job's end.")
+    str, Option(metavar="|".join(OBJECTIVES), help=f"Minimise {' or '.join(o.label for o in OBJECTIVES.values())}.")
 ]
 WorkLimit = Annotated[
     float | None, Option(metavar="UNITS", help="Limit work, not time, so that a run repeats. A unit is about a second.")

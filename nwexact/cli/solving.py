@@ -1,5 +1,6 @@
 """The commands `solve` and `certify`."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -66,30 +67,31 @@ def _output_options(
 
 def _print(result: "Result", clock: "Clock", json: bool) -> None:
     from nwexact.outputs.timetable import as_records, job_table
+    from nwexact.result import solution_of
 
+    solution = solution_of(result)
     if json:
-        answer_json(result.to_dict() | ({"timetable": as_records(result, clock)} if clock.start else {}))
+        answer_json(result.to_dict() | ({"timetable": as_records(solution, clock)} if clock.start else {}))
         return
     answer(result)
     if clock.start or (result.instance.n_jobs <= LISTED_JOBS and result.instance.job_names[0] != "1"):
-        answer("\n" + job_table(result, clock).text().rstrip())
+        answer("\n" + job_table(solution, clock).text().rstrip())
 
 
 def _run(
     solver: "Callable[..., Result]", source: str, reading: "ReadOptions", search: dict[str, Any], out: dict[str, Any]
 ) -> None:
-    import os
-
+    from nwexact.instance import shop_of
     from nwexact.outputs.saving import check_saving
     from nwexact.outputs.timetable import Clock
-    from nwexact.result import gap_percent
-    from nwexact.shop.units import format_time
+    from nwexact.shop.solution import gap_percent
     from nwexact.verifying import load_result
 
     instance = load(source, reading)
-    clock = Clock.of(instance, out["start"], out["unit"])
+    shop = shop_of(instance)
+    clock = Clock.of(shop, out["start"], out["unit"])
     for file in out["files"]:
-        check_saving(file, instance)
+        check_saving(file, shop)
     if clock.note:
         notice(f"Note: {clock.note}")
     if (start := search.pop("start_order")) is not None:
@@ -97,7 +99,7 @@ def _run(
     with showing_status() as status:
 
         def show(now: "Progress") -> None:
-            value, bound = (format_time(time, instance._clock) for time in now[1:])
+            value, bound = map(shop.show, now[1:])
             status.text = f"value {value}  bound {bound}  gap {gap_percent(*now[1:]):.3g}%"
 
         result = solver(instance, start=start, progress=show, **search)

@@ -76,12 +76,14 @@ def generate(
 @reads_instances
 def graph(source: Source, reading: "ReadOptions", output: Output = None) -> None:
     """Export the delay graph as GraphML."""
+    from nwexact.delays import delay_graph
+    from nwexact.instance import shop_of
     from nwexact.outputs.graphml import graphml
 
     instance = load(source, reading)
     if output is not None:
-        check_output(output, inputs=instance._files)
-    _deliver(graphml(instance), output)
+        check_output(output, inputs=shop_of(instance).files)
+    _deliver(graphml(delay_graph(instance)), output)
 
 
 def methods(json: Json = False) -> None:
@@ -94,7 +96,7 @@ def methods(json: Json = False) -> None:
             "name": method.name,
             "label": method.label,
             "description": method.about,
-            "objectives": ["tct"] if method.from_paper else ["tct", "makespan"],
+            "objectives": method.objectives,
             "stochastic": method.stochastic,
         }
         for method in METHODS.values()

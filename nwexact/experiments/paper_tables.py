@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from importlib import resources
 from typing import Any
 
-from nwexact.experiments.comparison import Row, grouped, label, mean
+from nwexact.experiments.analysis import Row, grouped, label, mean
 from nwexact.experiments.grid import EXISTING, PROPOSED, UNTABULATED
 from nwexact.experiments.record import Record
 from nwexact.outputs.tables import Cell, Table, figure

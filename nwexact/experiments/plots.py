@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from nwexact.experiments.comparison import Comparison, label
-from nwexact.experiments.report import gaps_by_size
+from nwexact.experiments.analysis import Analysis, label
 from nwexact.outputs.escaping import one_line
 
 MARKERS = "osD^vP<>Xh*p"
@@ -22,43 +21,43 @@ def _marked(index: int) -> dict[str, Any]:
     return {**_look(index), "marker": MARKERS[index % len(MARKERS)], "markersize": 5}
 
 
-def _finish(figure: Figure, axes: Axes, comparison: Comparison, title: str, across: str, up: str) -> None:
+def _finish(figure: Figure, axes: Axes, analysis: Analysis, title: str, across: str, up: str) -> None:
     axes.set(title=title, xlabel=across, ylabel=up)
     axes.grid(True)
-    names = [one_line(label(method)) for method in comparison._by_method]
+    names = [one_line(label(method)) for method in analysis.by_method]
     figure.legend(axes.get_lines(), names, loc="outside right center", frameon=False)
 
 
-def gap_by_size(figure: Figure, comparison: Comparison) -> None:
+def gap_by_size(figure: Figure, analysis: Analysis) -> None:
     axes = figure.subplots()
-    for index, gaps in enumerate(gaps_by_size(comparison).values()):
+    for index, gaps in enumerate(analysis.gaps_by_size().values()):
         axes.plot(list(gaps), np.array(list(gaps.values()), dtype=float), **_marked(index))
     if len(gaps) <= 8:
         axes.set_xticks(list(gaps))
-    _finish(figure, axes, comparison, "Gap by size", "Jobs", "Mean gap to the reference, %")
+    _finish(figure, axes, analysis, "Gap by size", "Jobs", "Mean gap to the reference, %")
 
 
-def gap_against_time(figure: Figure, comparison: Comparison) -> None:
+def gap_against_time(figure: Figure, analysis: Analysis) -> None:
     axes = figure.subplots()
-    for index, row in enumerate(comparison.summary):
+    for index, row in enumerate(analysis.summary):
         point = np.array([row["mean_seconds"], row["mean_gap_percent"]], dtype=float)
         axes.plot(*point, **{**_marked(index), "linestyle": "none", "markersize": 8})
     quickest, slowest = axes.dataLim.intervalx
     if slowest > 30 * quickest > 0:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
-    _finish(figure, axes, comparison, "Gap against time", "Mean seconds per run", "Mean gap to the reference, %")
+    _finish(figure, axes, analysis, "Gap against time", "Mean seconds per run", "Mean gap to the reference, %")
 
 
-def performance_profile(figure: Figure, comparison: Comparison) -> None:
+def performance_profile(figure: Figure, analysis: Analysis) -> None:
     """For each gap, the share of instances that a method solved at least that well. A failed run never counts."""
     axes = figure.subplots()
-    gaps = [sorted(comparison._means(method, "gap_percent").values()) for method in comparison._by_method]
+    gaps = [sorted(analysis.means(method, "gap_percent").values()) for method in analysis.by_method]
     widest = 1.03 * max([0.01, *(own[-1] for own in gaps if own)])
     for index, own in enumerate(gaps):
-        shares = 100 * np.array([*range(len(own) + 1), len(own)]) / len(comparison._references)
+        shares = 100 * np.array([*range(len(own) + 1), len(own)]) / len(analysis.references)
         axes.step([0, *own, widest], shares, where="post", **_look(index))
-    _finish(figure, axes, comparison, "Performance profile", "Gap to the reference, %", "Instances within that gap, %")
+    _finish(figure, axes, analysis, "Performance profile", "Gap to the reference, %", "Instances within that gap, %")
 
 
 PLOTS = {"gap_by_size": gap_by_size, "gap_against_time": gap_against_time, "performance_profile": performance_profile}

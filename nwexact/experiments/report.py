@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from nwexact.errors import InputError
-from nwexact.experiments.comparison import Comparison, grouped, label, mean
+from nwexact.experiments.analysis import Analysis, grouped, label
 from nwexact.experiments.paper_tables import paper_tables
 from nwexact.experiments.references import BEST_HERE, PROVED
 from nwexact.outputs.tables import Cell, Figure, Table, figure
@@ -19,14 +19,14 @@ def _time(value: float | None) -> Figure:
     return Figure(value, "-" if value is None else format_time(value))
 
 
-def _has_true_gaps(comparison: Comparison) -> bool:
+def _has_true_gaps(analysis: Analysis) -> bool:
     """Whether the bounds come from a real attempt, so that the gap to them says something."""
-    searched = any(record.method == "auto" for record in comparison._records)
-    return searched or all(reference.kind != BEST_HERE for reference in comparison._references.values())
+    searched = any(record.method == "auto" for record in analysis.records)
+    return searched or all(reference.kind != BEST_HERE for reference in analysis.references.values())
 
 
-def _notes(comparison: Comparison) -> list[str]:
-    references = comparison._references
+def _notes(analysis: Analysis) -> list[str]:
+    references = analysis.references
     kinds = Counter(reference.kind for reference in references.values())
     against = "; ".join(f"the {kind} on {counted(count, 'instance')}" for kind, count in kinds.items())
     notes = [f"Gaps are measured against {against}."] if kinds else ["No run has finished."]
@@ -36,14 +36,14 @@ def _notes(comparison: Comparison) -> list[str]:
         if reference.beaten:
             values = f"{format_time(reference.value)} against {format_time(reference.beaten)}"
             notes.append(f"This run beats the best known value of {name}: {values}.")
-    failed = grouped((run for run in comparison.runs if run["error"]), lambda run: run["method"])
+    failed = grouped((run for run in analysis.runs if run["error"]), lambda run: run["method"])
     for method, runs in failed.items():
         first = runs[0]
         notes.append(f"{label(method)} failed in {counted(len(runs), 'run')}. On {first['instance']}: {first['error']}")
-    return notes + ["Interrupted: only the runs that finished are shown."] * comparison.interrupted
+    return notes + ["Interrupted: only the runs that finished are shown."] * analysis.interrupted
 
 
-def runs_table(comparison: Comparison) -> Table:
+def runs_table(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = [
         [
             run["instance"],
@@ -55,54 +55,44 @@ def runs_table(comparison: Comparison) -> Table:
             run["reference_kind"] or "",
             figure(run["seconds"]),
         ]
-        for run in comparison.runs
+        for run in analysis.runs
     ]
     return Table("runs", "Runs", ["Instance", "Method", "Seed", "Value", "Gap %", "Reference", "Kind", "Seconds"], rows)
 
 
-def summary_table(comparison: Comparison) -> Table:
+def summary_table(analysis: Analysis) -> Table:
     columns = {"Mean gap %": "mean_gap_percent"}
-    if len(comparison._references) > 1:
+    if len(analysis.references) > 1:
         columns |= {"Std": "std_gap_percent", "95% from": "ci95_low", "to": "ci95_high", "Worst": "worst_gap_percent"}
-    if _has_true_gaps(comparison):
+    if _has_true_gaps(analysis):
         columns["To bound %"] = "mean_bound_gap_percent"
     columns["Seconds"] = "mean_seconds"
     rows: list[list[Cell]] = [
         [label(row["method"]), row["instances"], row["best"], *(figure(row[key]) for key in columns.values())]
-        for row in comparison.summary
+        for row in analysis.summary
     ]
-    return Table("summary", "Summary", ["Method", "Instances", "Best", *columns], rows, _notes(comparison))
+    return Table("summary", "Summary", ["Method", "Instances", "Best", *columns], rows, _notes(analysis))
 
 
-def gaps_by_size(comparison: Comparison, field: str = "gap_percent") -> dict[str, dict[int, float | None]]:
-    """Each method's mean gap for each number of jobs."""
-    jobs = {run["instance"]: run["jobs"] for run in comparison.runs}
-    sizes = dict(sorted(grouped(jobs, jobs.get).items()))
-    means = {method: comparison._means(method, field) for method in comparison._by_method}
-    return {method: {n: mean(map(own.get, names)) for n, names in sizes.items()} for method, own in means.items()}
-
-
-def size_tables(comparison: Comparison) -> list[Table]:
+def size_tables(analysis: Analysis) -> list[Table]:
     parts = [("by_size", "Mean gap to the reference, %, by number of jobs", "gap_percent")]
-    if _has_true_gaps(comparison):
+    if _has_true_gaps(analysis):
         parts.append(("to_bound_by_size", "Mean gap to the lower bound, %, by number of jobs", "bound_gap_percent"))
-    sizes = sorted({run["jobs"] for run in comparison.runs})
-    proved = Counter(
-        n for n, _ in {(r["jobs"], r["instance"]) for r in comparison.runs if r["reference_kind"] == PROVED}
-    )
+    sizes = sorted({run["jobs"] for run in analysis.runs})
+    proved = Counter(n for n, _ in {(r["jobs"], r["instance"]) for r in analysis.runs if r["reference_kind"] == PROVED})
     note = "References proved optimal: " + ", ".join(f"{proved[n]} at {n} jobs" for n in sizes) + "."
     tables = []
     for name, title, field in parts:
-        gaps = gaps_by_size(comparison, field)
+        gaps = analysis.gaps_by_size(field)
         rows: list[list[Cell]] = [[label(method), *map(figure, own.values())] for method, own in gaps.items()]
         tables.append(Table(name, title, ["Method", *map(str, sizes)], rows, [note] if name == "by_size" else []))
     return tables if len(sizes) > 1 else []
 
 
-def tests_table(comparison: Comparison, every_pair: bool) -> Table:
+def tests_table(analysis: Analysis, every_pair: bool) -> Table:
     """Paired tests: all of them, or those of methods that are next to each other in the ranking."""
-    friedman, pairs = comparison._tests
-    ranked = sorted(comparison.summary, key=lambda row: row["mean_gap_percent"] or 0)
+    friedman, pairs = analysis.tests
+    ranked = sorted(analysis.summary, key=lambda row: row["mean_gap_percent"] or 0)
     rank = {row["method"]: index for index, row in enumerate(ranked)}
     notes = [friedman.statement]
     if not every_pair:
@@ -119,23 +109,23 @@ def tests_table(comparison: Comparison, every_pair: bool) -> Table:
     return Table("tests", "Paired Wilcoxon tests", columns, rows, notes)
 
 
-def main_tables(comparison: Comparison) -> list[Table]:
+def main_tables(analysis: Analysis) -> list[Table]:
     """What a person sees first."""
-    instances = len(comparison._references)
-    tables = paper_tables(comparison._records)
-    tables += [runs_table(comparison)] if 0 < instances <= LISTED_INSTANCES else []
-    tables += [*size_tables(comparison), summary_table(comparison)]
+    instances = len(analysis.references)
+    tables = paper_tables(analysis.records)
+    tables += [runs_table(analysis)] if 0 < instances <= LISTED_INSTANCES else []
+    tables += [*size_tables(analysis), summary_table(analysis)]
     if instances == 1:
         tables[-1].notes.append("One instance is too few for statistical tests.")
-    return [*tables, tests_table(comparison, every_pair=False)] if instances > 1 else tables
+    return [*tables, tests_table(analysis, every_pair=False)] if instances > 1 else tables
 
 
-def all_tables(comparison: Comparison) -> list[Table]:
-    tables = [summary_table(comparison), *size_tables(comparison), tests_table(comparison, every_pair=True)]
-    return [*paper_tables(comparison._records), *tables, runs_table(comparison)]
+def all_tables(analysis: Analysis) -> list[Table]:
+    tables = [summary_table(analysis), *size_tables(analysis), tests_table(analysis, every_pair=True)]
+    return [*paper_tables(analysis.records), *tables, runs_table(analysis)]
 
 
-def save_report(comparison: Comparison, folder: FilePath, inputs: tuple[FilePath, ...] = ()) -> list[Path]:
+def save_report(analysis: Analysis, folder: FilePath, inputs: tuple[FilePath, ...] = ()) -> list[Path]:
     from nwexact.experiments.plots import PLOTS
     from nwexact.outputs.figures import save_figure
 
@@ -144,11 +134,11 @@ def save_report(comparison: Comparison, folder: FilePath, inputs: tuple[FilePath
     except OSError as error:
         raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another path.") from None
     written = []
-    for table in all_tables(comparison):
+    for table in all_tables(analysis):
         for suffix, render in FORMATS.values():
             written.append(check_output(Path(folder, table.name + suffix), inputs=inputs))
             write_text(written[-1], render(table))
-    for name, plot in PLOTS.items() if comparison._references else []:
+    for name, plot in PLOTS.items() if analysis.references else []:
         written.append(check_output(Path(folder, f"{name}.png"), inputs=inputs))
-        save_figure(lambda figure, plot=plot: plot(figure, comparison), (8, 4.8), written[-1])  # type: ignore[misc]
+        save_figure(lambda figure, plot=plot: plot(figure, analysis), (8, 4.8), written[-1])  # type: ignore[misc]
     return written

@@ -10,11 +10,10 @@ from nwexact.experiments.comparison import Comparison
 from nwexact.experiments.pools import on_cluster, on_local_cores
 from nwexact.experiments.store import open_store
 from nwexact.experiments.tasks import Entrant, OwnMethod, Task, entrant, planned
-from nwexact.instance import Instance
+from nwexact.instance import Instance, shop_of
 from nwexact.methods.table import METHODS
 from nwexact.reading import read_all
 from nwexact.runs.settings import Settings, check_amount, check_whole, local_cores
-from nwexact.solving import check_instance
 from nwexact.system.files import FilePath
 
 BATCHED_JOBS = 1000  # up to this size the paper's methods take milliseconds, and share a task
@@ -63,7 +62,7 @@ def compare(
     if not found:
         raise InputError("There are no instances to compare on. Give at least one.")
     for instance in found:
-        check_instance(instance)
+        shop_of(instance)  # refuses what is not an instance
     settings = Settings(objective=objective, time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers)
     if methods is None:
         methods = [name for name, method in METHODS.items() if method.from_paper and objective == "tct"] + ["auto"]

@@ -12,9 +12,9 @@ from nwexact._version import __version__
 from nwexact.errors import InputError
 from nwexact.experiments.record import Record
 from nwexact.generating import generate
-from nwexact.instance import Instance, fingerprint
+from nwexact.instance import Instance, shop_of
 from nwexact.methods.table import METHODS, find_method
-from nwexact.shop.units import in_units
+from nwexact.shop.data import fingerprint
 from nwexact.solving import SOLVE_SECONDS, solve
 from validation.checker import Rejected, check_order, evaluate
 
@@ -85,7 +85,7 @@ class Task(NamedTuple):
 
 def planned(instance: Instance, distribution: str, objective: str, entrants: list[Entrant], seeds: range) -> Task:
     """Every run on `instance`. A method that uses no chance runs once, and is stored with seed 0."""
-    identity, size = (instance.name, fingerprint(instance), objective), (instance.n_jobs, instance.n_machines)
+    identity, size = (instance.name, fingerprint(shop_of(instance)), objective), (instance.n_jobs, instance.n_machines)
     runs = []
     for one in entrants:
         settings = json.dumps(one.settings, sort_keys=True)
@@ -109,7 +109,8 @@ def _run_own(instance: Instance, one: Entrant, function: OwnMethod, record: Reco
         order = check_order(list(answer), instance.n_jobs)
     except (Rejected, TypeError) as fault:
         return record._replace(error=f"Not an order: {fault}. Return each row number once, counting from 0.")
-    value = in_units(evaluate(instance._line, order, record.objective), instance._scale)
+    shop = shop_of(instance)
+    value = shop.in_units(evaluate(shop.line, order, record.objective))
     return record._replace(value=value, job_order=json.dumps(order), seconds=seconds)
 
 
@@ -122,8 +123,13 @@ def _run(instance: Instance, one: Entrant, record: Record) -> Record:
     if result.interrupted:  # a run that was cut short is not the run that the record describes
         raise KeyboardInterrupt
     order = json.dumps(result.order, separators=(",", ":"))
-    outcome = {"value": result.value, "lower_bound": result.lower_bound, "seconds": result.seconds, "v": result._v}
-    return record._replace(job_order=order, **outcome)  # type: ignore[arg-type]
+    outcome = {
+        "value": result.value,
+        "lower_bound": result.lower_bound,
+        "seconds": result.seconds,
+        "v": result.to_dict()["v"],
+    }
+    return record._replace(job_order=order, **outcome)
 
 
 def perform(task: Task) -> list[Record]:

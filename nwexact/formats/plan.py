@@ -29,6 +29,7 @@ class Plan:
     notes: list[str]
     setups: Floats | None = None
     clock: bool = False
+    files: tuple[str, ...] = ()  # that it was read from
 
 
 def _quantity(grid: Grid, row: Row, column: int, job: str) -> int:

@@ -16,6 +16,9 @@ from heuristics.search.greedy import iterated_greedy
 from nwexact.errors import InputError
 from nwexact.methods.auto import auto
 from nwexact.runs.context import Run
+from nwexact.shop.objectives import OBJECTIVES, find_objective
+
+PAPER_OBJECTIVE = "tct"
 
 
 class Method(NamedTuple):
@@ -24,7 +27,11 @@ class Method(NamedTuple):
     about: str
     run: Callable[[Run], None]
     stochastic: bool = False
-    from_paper: bool = True  # these end by themselves, build their own order, and are for total completion time
+    from_paper: bool = True  # these end by themselves and build their own order
+
+    @property
+    def objectives(self) -> list[str]:
+        return [PAPER_OBJECTIVE] if self.from_paper else list(OBJECTIVES)
 
 
 def _rc1(run: Run) -> None:
@@ -100,7 +107,10 @@ def find_method(name: str, objective: str = "tct") -> Method:
     if key not in METHODS:
         hint = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(key, METHODS, n=1))
         raise InputError(f'There is no method "{name}".{hint} Choose from {", ".join(METHODS)}.')
-    if objective != "tct" and METHODS[key].from_paper:
+    if find_objective(objective).name not in METHODS[key].objectives:
         others = ", ".join(method.name for method in _ROWS if not method.from_paper)
-        raise InputError(f"{METHODS[key].label} is only for total completion time. For makespan choose from {others}.")
+        raise InputError(
+            f"{METHODS[key].label} is only for {OBJECTIVES[PAPER_OBJECTIVE].label}. "
+            f"For {OBJECTIVES[objective].label} choose from {others}."
+        )
     return METHODS[key]

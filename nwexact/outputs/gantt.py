@@ -14,8 +14,8 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from heuristics.path import Floats
 from nwexact.outputs.escaping import one_line
 from nwexact.outputs.figures import save_figure
-from nwexact.outputs.timetable import SECONDS, Clock, has_setups, schedule_of
-from nwexact.result import OBJECTIVE_NAMES, Result
+from nwexact.outputs.timetable import SECONDS, Clock, schedule_of
+from nwexact.shop.solution import Solution
 from nwexact.shop.units import format_time
 from nwexact.system.files import FilePath
 
@@ -50,13 +50,13 @@ def _name_rows(axes: Axes, names: list[str], size: float) -> None:
     axes.grid(True, axis="x")
 
 
-def _time_axis(axes: Axes, result: Result, clock: Clock, span: float) -> None:
+def _time_axis(axes: Axes, solution: Solution, clock: Clock, span: float) -> None:
     if clock.start:
         locator = dates.AutoDateLocator()
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
         axes.set_xlabel(f"Time, from {clock.start:%Y-%m-%d %H:%M}")
-    elif result.instance._clock:
+    elif solution.shop.clock:
         step = next((step for step in CLOCK_STEPS if span / step < 12), 86_400 * np.ceil(span / 864_000))
         axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: format_time(seconds, clock=True)))
@@ -65,16 +65,16 @@ def _time_axis(axes: Axes, result: Result, clock: Clock, span: float) -> None:
         axes.set_xlabel(f"Time, {clock.unit}" if clock.unit else "Time")
 
 
-def _title(result: Result) -> str:
-    value = f"{OBJECTIVE_NAMES[result.objective]} {format_time(result.value, result.instance._clock)}"
-    quality = "optimal" if result.status == "optimal" else f"within {result.gap_percent:.2g}% of optimal"
-    gain = f"; {result.gain_percent:.1f}% less than the order in the file" if result.gain_percent > 0 else ""
-    return f"{_label(result.instance.name)}: {value}, {quality}{gain}"
+def _title(solution: Solution) -> str:
+    value = f"{solution.objective.label} {solution.shop.show(solution.value)}"
+    quality = "optimal" if solution.proved_by else f"within {solution.gap_percent:.2g}% of optimal"
+    gain = f"; {solution.gain_percent:.1f}% less than the order in the file" if solution.gain_percent > 0 else ""
+    return f"{_label(solution.shop.name)}: {value}, {quality}{gain}"
 
 
-def save_gantt(result: Result, clock: Clock, path: FilePath) -> None:
-    jobs, machines = result.instance.n_jobs, result.instance.n_machines
-    starts, ends, setups = (part / clock.scale for part in schedule_of(result))
+def save_gantt(solution: Solution, clock: Clock, path: FilePath) -> None:
+    jobs, machines = solution.shop.n_jobs, solution.shop.n_machines
+    starts, ends, setups = (part / clock.scale for part in schedule_of(solution))
     span, origin = max(float(ends.max()), 1e-3), 0.0
     if isinstance(clock.start, datetime) and clock.unit:
         days, origin = SECONDS[clock.unit] / 86_400, float(dates.date2num(clock.start.replace(tzinfo=None)))
@@ -93,7 +93,7 @@ def save_gantt(result: Result, clock: Clock, path: FilePath) -> None:
         edges: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 if jobs <= 30 else 0.15 if jobs <= 200 else 0}
         _bars(above, starts, ends, np.arange(machines), facecolors=colours.reshape(-1, 3), **edges)
         _bars(below, starts, ends, np.arange(jobs)[:, None], facecolors=shaded.reshape(-1, 3), linewidths=0)
-        if has_setups(result.instance):
+        if solution.shop.has_setups:
             _bars(
                 above, starts - setups, starts, np.arange(machines), 0.36, facecolors="0.3", linewidths=0, label="Setup"
             )
@@ -103,12 +103,12 @@ def save_gantt(result: Result, clock: Clock, path: FilePath) -> None:
         for position, machine in np.argwhere((ends - starts) / span * (width - 2) > needed)[:3000].tolist():
             centre = (starts[position, machine] + ends[position, machine]) / 2
             above.text(centre, machine, str(position + 1), ha="center", va="center", fontsize=size, in_layout=False)
-        _name_rows(above, [_label(name) for name in result.instance.machine_names], 9)
+        _name_rows(above, [_label(name) for name in solution.shop.machine_names], 9)
         _name_rows(
             below,
             [
                 f"{position}. {'job ' * job.isdecimal()}{_label(job)}"
-                for position, job in enumerate(result.sequence, start=1)
+                for position, job in enumerate(solution.sequence, start=1)
             ],
             size,
         )
@@ -116,7 +116,7 @@ def save_gantt(result: Result, clock: Clock, path: FilePath) -> None:
         above.tick_params(labelbottom=True)
         above.set(ylabel="Machine", xlim=(origin, origin + 1.01 * span))
         below.set_ylabel("Job")
-        _time_axis(below, result, clock, span)
-        figure.suptitle(_title(result), fontsize=11)
+        _time_axis(below, solution, clock, span)
+        figure.suptitle(_title(solution), fontsize=11)
 
     save_figure(draw, (width, sum(heights) + 1.3), path)

@@ -4,12 +4,10 @@ import io
 
 import networkx as nx
 
-from nwexact.delays import delay_graph
-from nwexact.instance import Instance
 from nwexact.outputs.escaping import printable
 
 
-def graphml(instance: Instance) -> str:
+def graphml(graph: nx.DiGraph) -> str:
     document = io.BytesIO()
-    nx.write_graphml(delay_graph(instance), document)
+    nx.write_graphml(graph, document)
     return printable(document.getvalue().decode())

@@ -3,9 +3,9 @@
 import json
 
 from nwexact.errors import InputError
-from nwexact.instance import Instance
 from nwexact.outputs.timetable import Clock, as_csv, as_records
-from nwexact.result import Result
+from nwexact.shop.data import Shop
+from nwexact.shop.solution import Solution
 from nwexact.system.files import FilePath, check_output, write_text
 
 CHARTS = (".png", ".svg", ".pdf")
@@ -13,32 +13,33 @@ MOST_OPERATIONS = 1_000_000  # a worksheet has about this many rows
 MOST_JSON_OPERATIONS = 250_000  # so that `verify` can always open the file
 
 
-def check_saving(path: FilePath, instance: Instance) -> str:
+def check_saving(path: FilePath, shop: Shop) -> str:
     """Refuse now what `save` would refuse after the search. Returns the ending."""
-    suffix = check_output(path, (".xlsx", ".csv", ".json", *CHARTS), instance._files).suffix.lower()
-    if suffix in (".xlsx", *CHARTS) and instance.n_jobs * instance.n_machines > MOST_OPERATIONS:
+    suffix = check_output(path, (".xlsx", ".csv", ".json", *CHARTS), shop.files).suffix.lower()
+    if suffix in (".xlsx", *CHARTS) and shop.n_jobs * shop.n_machines > MOST_OPERATIONS:
         raise InputError(f"{path}: a workbook or chart holds at most {MOST_OPERATIONS:,} operations. Save as .csv.")
     return suffix
 
 
-def save(result: Result, path: FilePath, clock: Clock) -> None:
-    instance = result.instance
-    suffix = check_saving(path, instance)
+def save(solution: Solution, document: dict[str, object], path: FilePath, clock: Clock) -> None:
+    """`document` is what a JSON file holds besides the timetable."""
+    shop = solution.shop
+    suffix = check_saving(path, shop)
     if suffix == ".json":
-        document: dict[str, object] = result.to_dict() | {"timetable": None}
-        if instance.n_jobs * instance.n_machines <= MOST_JSON_OPERATIONS:
-            document["timetable"] = as_records(result, clock)
+        document = document | {"timetable": None}
+        if shop.n_jobs * shop.n_machines <= MOST_JSON_OPERATIONS:
+            document["timetable"] = as_records(solution, clock)
         write_text(
             path, "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in document.items()) + "\n}\n"
         )
     elif suffix == ".csv":
-        text = as_csv(result, clock)
+        text = as_csv(solution, clock)
         write_text(path, text if text.isascii() else "\ufeff" + text)  # Excel needs the mark to see UTF-8
     elif suffix == ".xlsx":
         from nwexact.outputs.workbook import save_workbook
 
-        save_workbook(result, clock, path)
+        save_workbook(solution, clock, path)
     else:
         from nwexact.outputs.gantt import save_gantt
 
-        save_gantt(result, clock, path)
+        save_gantt(solution, clock, path)

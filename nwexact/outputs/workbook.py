@@ -10,8 +10,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from nwexact.outputs.escaping import printable
-from nwexact.outputs.timetable import Clock, has_setups, operations
-from nwexact.result import Result
+from nwexact.outputs.timetable import Clock, operations
+from nwexact.shop.solution import Solution
 from nwexact.system.files import FilePath, replacing
 
 HEADING = {
@@ -57,32 +57,32 @@ def _add_sheet(
     return sheet
 
 
-def save_workbook(result: Result, clock: Clock, path: FilePath) -> None:
-    instance, every = result.instance, list(operations(result, clock))
+def save_workbook(solution: Solution, clock: Clock, path: FilePath) -> None:
+    shop, every = solution.shop, list(operations(solution, clock))
 
     def shown(time: Any) -> Any:
-        return timedelta(seconds=time) if instance._clock and not isinstance(time, datetime) else time
+        return timedelta(seconds=time) if shop.clock and not isinstance(time, datetime) else time
 
     def width_of(names: Sequence[str]) -> int:
         return min(50, max(12, *(len(name) + 2 for name in names)))
 
-    wide, machines = 20 if clock.start else 13, instance.n_machines
-    first = [("Position", 11), ("Job", width_of(instance.job_names))]
+    wide, machines = 20 if clock.start else 13, shop.n_machines
+    first = [("Position", 11), ("Job", width_of(shop.job_names))]
     book = Workbook(write_only=True)
-    columns = first + [(f"{machine} {edge}", wide) for machine in instance.machine_names for edge in ("start", "end")]
+    columns = first + [(f"{machine} {edge}", wide) for machine in shop.machine_names for edge in ("start", "end")]
     jobs = (every[at : at + machines] for at in range(0, len(every), machines))
     rows = ([*own[0][:2], *(shown(time) for operation in own for time in operation[3:5])] for own in jobs)
     _add_sheet(book, "Timetable", columns, rows, frozen="C2")
 
-    columns = [*first, ("Machine", width_of(instance.machine_names)), ("Start", wide), ("End", wide)]
-    columns += [("Setup before", 15)] * has_setups(instance)
+    columns = [*first, ("Machine", width_of(shop.machine_names)), ("Start", wide), ("End", wide)]
+    columns += [("Setup before", 15)] * shop.has_setups
     rows = ([*operation[:3], *map(shown, operation[3 : len(columns)])] for operation in every)
     _add_sheet(
         book, "Operations", columns, rows, "A2"
     ).auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(every) + 1}"
 
-    facts = [("Read", str(instance)), *result._facts().items(), *([("Unit", clock.unit)] if clock.unit else [])]
-    notes = [("Note", note) for note in (*instance.notes, *result.notes)]
-    _add_sheet(book, "Summary", [("Plan", 24), (instance.name, 90)], facts + notes, "A2")
+    facts = [("Read", str(shop)), *solution.facts().items(), *([("Unit", clock.unit)] if clock.unit else [])]
+    notes = [("Note", note) for note in (*shop.notes, *solution.notes)]
+    _add_sheet(book, "Summary", [("Plan", 24), (shop.name, 90)], facts + notes, "A2")
     with replacing(path) as draft:
         book.save(draft)

@@ -7,10 +7,8 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.compiled import kernel
 from heuristics.path import Ints, Path
-from nwexact.errors import InputError
+from nwexact.shop.objectives import OBJECTIVES
 from validation.checker import Line
-
-SLOPES = {"tct": 1, "makespan": 0}
 
 
 class Model(NamedTuple):
@@ -18,11 +16,6 @@ class Model(NamedTuple):
 
     path: Path
     step: int
-
-
-def check_objective(objective: str) -> None:
-    if objective not in SLOPES:
-        raise InputError(f'There is no objective "{objective}". Choose tct (total completion time) or makespan.')
 
 
 @kernel
@@ -59,4 +52,4 @@ def build(line: Line, objective: str, budget: Budget) -> Model | None:
         for tail in range(first, done):
             changeover = line.changeovers[:, line.products[tail] if tail < jobs else -1, line.products] // step
             _fill_rows(lengths, tail_after, np.ascontiguousarray(needs + changeover, dtype=narrowest), tail, tail + 1)
-    return Model(Path(lengths, SLOPES[objective]), step) if done > jobs else None
+    return Model(Path(lengths, OBJECTIVES[objective].slope), step) if done > jobs else None

@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass
 
 from nwexact.errors import InputError
+from nwexact.shop.objectives import find_objective
 
 ENGINES = ("auto", "cpsat", "dp")
 
@@ -37,10 +38,7 @@ class Settings:
     memory_limit: float = 2000  # MB
 
     def __post_init__(self) -> None:
-        if self.objective not in ("tct", "makespan"):
-            raise InputError(
-                f'There is no objective "{self.objective}". Choose tct (total completion time) or makespan.'
-            )
+        find_objective(self.objective)
         if self.engine not in ENGINES:
             raise InputError(f'There is no engine "{self.engine}". Choose one of {", ".join(ENGINES)}.')
         if self.engine == "dp" and not self.prune:

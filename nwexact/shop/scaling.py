@@ -5,7 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from heuristics.path import Floats
+from heuristics.path import Floats, Ints
+from nwexact.errors import InputError
+from nwexact.shop.limits import longest_allowed
+from nwexact.shop.units import counted
+from validation.checker import Line
 
 PLAIN_DECIMALS = 9
 LARGEST_DENOMINATOR = 86_400  # a second, in days
@@ -50,3 +54,42 @@ def rounding_scale(values: Floats, most: float) -> int | None:
         return None
     scale = 10 ** int(math.log10(min(most, 1e18)))
     return scale if values.max() * scale >= 10 ** (FEWEST_DIGITS_KEPT - 1) else None
+
+
+def _choose_scale(tables: list[Floats], place: str, notes: list[str]) -> int:
+    """The ticks in one unit. The first table holds the times, and the others setups."""
+    jobs = len(tables[0])
+    longest = float(tables[0].sum(axis=1).max()) + sum(float(table.max()) for table in tables[1:])
+    allowed = longest_allowed(jobs)
+    most = allowed / longest if longest else math.inf
+    values = np.concatenate([table.ravel() for table in tables])
+    if scale := exact_scale(values, most):
+        return scale
+    if scale := rounding_scale(values, most):
+        notes.append(f"Rounded the times to {counted(len(str(scale)) - 1, 'decimal')}, so that sums stay exact.")
+        return scale
+    raise InputError(
+        f"{place}: the times are too large. With {counted(jobs, 'job')}, a job may take {allowed:,} "
+        f"units of its last decimal, and the longest takes {longest:.6g}. Use a larger unit or fewer decimals."
+    )
+
+
+def _ticks(values: Floats, scale: int) -> Ints:
+    ticks = np.ascontiguousarray(np.rint(values * scale), dtype=np.int64)
+    ticks.flags.writeable = False
+    return ticks
+
+
+def line_in_ticks(
+    times: Floats,
+    setups: Floats | None,
+    changeovers: Floats | None,
+    products: Ints | None,
+    place: str,
+    notes: list[str],
+) -> tuple[Line, int]:
+    """The line in whole ticks, and how many of those make one unit. Any rounding is added to `notes`."""
+    extras = (setups, changeovers)
+    scale = _choose_scale([times, *(table for table in extras if table is not None)], place, notes)
+    setups, changeovers = (None if table is None else _ticks(table, scale) for table in extras)
+    return Line(_ticks(times, scale), setups, changeovers, products), scale

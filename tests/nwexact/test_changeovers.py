@@ -3,7 +3,7 @@ import pytest
 
 import nwexact
 from nwexact import InputError
-from support import every_value, run_cli, small_times
+from support import every_value, line_of, run_cli, small_times
 from validation.checker import simulate
 from validation.oracle import optimum
 
@@ -12,7 +12,7 @@ def test_a_machine_is_set_up_before_the_job_arrives():
     # The second machine's setup of 4 runs while a is on the first, so a starts at 1 and holds it over 4-6.
     # The changeover of 5 frees it for b at 11, and b, which needs 1 on the first machine, ends at 12.
     plan = nwexact.Instance([[3, 2], [1, 1]], setups=[[0, 4], [0, 0]], changeovers=[[0, 5], [0, 0]])
-    assert simulate(plan._line, [0, 1]).tolist() == [[4, 6], [11, 12]]
+    assert simulate(line_of(plan), [0, 1]).tolist() == [[4, 6], [11, 12]]
 
 
 def with_changeovers(seed, most_jobs):
@@ -33,7 +33,7 @@ def with_changeovers(seed, most_jobs):
 @pytest.mark.parametrize("seed", range(60))
 def test_both_engines_agree_with_the_oracle(seed, objective):
     instance = with_changeovers(seed, most_jobs=8 if seed > 15 else 5)
-    best = optimum(instance._line, objective)[0]
+    best = optimum(line_of(instance), objective)[0]
     assert seed > 15 or best == min(every_value(instance, objective).values())
     for engine in ("dp", "cpsat"):
         result = nwexact.certify(instance, engine=engine, objective=objective, workers=1)
@@ -59,7 +59,7 @@ def files(tmp_path, monkeypatch):
 
 
 def ends_of(**options):
-    return simulate(nwexact.read("plan.csv", **options)._line, [0, 2, 1])[:, -1].tolist()
+    return simulate(line_of(nwexact.read("plan.csv", **options)), [0, 2, 1])[:, -1].tolist()
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_setups_in_a_file_or_in_columns(files):
     files("Job,Bake\nb,6\na,2\n")
     assert ends_of(setups="more.csv") == [4, 14, 18]
     files("Job,Mix,Setup Bake,Bake\na,1,2,2\nb,3,6,4\n")
-    assert simulate(nwexact.read("more.csv")._line, [0, 1])[:, -1].tolist() == [4, 14]
+    assert simulate(line_of(nwexact.read("more.csv")), [0, 1])[:, -1].tolist() == [4, 14]
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_shared_names_are_numbered():
 def test_a_path_through_the_delay_graph_is_a_schedule():
     instance = Instance([[3, 2.5, 4], [1, 5, 2], [2, 2, 2]], job_names=["start", "a_b & c", "<b>"])
     result = nwexact.solve(instance)
-    for graph in (nwexact.delay_graph(instance), nx.parse_graphml(graphml(instance))):
+    for graph in (nwexact.delay_graph(instance), nx.parse_graphml(graphml(nwexact.delay_graph(instance)))):
         nodes = [graph.graph["start"], *result.sequence]
         assert sum(nx.path_weight(graph, nodes[: end + 1], "length") for end in (1, 2, 3)) == result.value
         assert graph.number_of_edges() == 9

@@ -5,7 +5,7 @@ import pytest
 
 import nwexact
 from nwexact.methods.table import METHODS
-from support import small_instance
+from support import line_of, small_instance
 from validation.oracle import optimum
 
 OPEN_ENDED = [name for name, method in METHODS.items() if not method.from_paper]
@@ -15,7 +15,7 @@ LARGE = nwexact.generate(150, 10, seed=5)
 @pytest.mark.parametrize("seed", range(25))
 def test_every_method_brackets_the_optimum(seed):
     instance = small_instance(seed, most_jobs=7)
-    best = optimum(instance._line)[0]
+    best = optimum(line_of(instance))[0]
     for method in METHODS:
         result = nwexact.solve(instance, method, work_limit=0.03)
         assert result.lower_bound <= best <= result.value

@@ -6,8 +6,9 @@ import sys
 import pytest
 
 import nwexact
-from nwexact.instance import fingerprint
-from support import FIXTURES, ROOT, SHARED, needs_shared
+from nwexact.instance import shop_of
+from nwexact.shop.data import fingerprint
+from support import FIXTURES, ROOT, SHARED, line_of, needs_shared
 from validation import best_known
 from validation.checker import evaluate
 from validation.taillard import INSTANCES
@@ -19,8 +20,8 @@ def test_every_order_replays_to_its_value():
     assert list(TABLE) == list(INSTANCES)
     for name, entry in TABLE.items():
         instance = nwexact.read(name)
-        assert entry.lower_bound <= entry.value == evaluate(instance._line, entry.order)
-        assert entry.fingerprint == fingerprint(instance)
+        assert entry.lower_bound <= entry.value == evaluate(line_of(instance), entry.order)
+        assert entry.fingerprint == fingerprint(shop_of(instance))
 
 
 @needs_shared

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from support import SHARED, every_value, needs_shared, small_instance
+from support import SHARED, every_value, line_of, needs_shared, small_instance
 from validation.checker import Line, Rejected, evaluate, simulate
 from validation.oracle import optimum
 from validation.taillard import INSTANCES
@@ -43,7 +43,7 @@ def test_only_a_permutation_is_an_order(order):
 def test_the_oracle_agrees_with_enumeration(seed, objective):
     instance = small_instance(seed, most_jobs=5)
     values = every_value(instance, objective)
-    value, order = optimum(instance._line, objective)
+    value, order = optimum(line_of(instance), objective)
     assert value == min(values.values()) == values[tuple(order)]
 
 

@@ -11,7 +11,7 @@ from heuristics.reduction import balanced_split
 from heuristics.search.anneal import anneal
 from heuristics.search.beam import beam
 from heuristics.search.prices import find_prices
-from support import model_of, small_instance
+from support import line_of, model_of, small_instance
 from validation.oracle import optimum
 
 
@@ -20,7 +20,7 @@ def test_the_beam_comes_close_and_annealing_reaches_the_optimum(seed, monkeypatc
     monkeypatch.setattr(trail, "SWEEP_AT", 10)
     instance, objective = small_instance(seed, most_jobs=6), ("tct", "makespan")[seed % 2]
     path, step = model_of(instance, objective)
-    kinds, best = merge(path), optimum(instance._line, objective)[0] // step
+    kinds, best = merge(path), optimum(line_of(instance), objective)[0] // step
     zeros = np.zeros(len(kinds.counts))
     assert cost(path, kinds.jobs(beam(kinds, lambda position: (zeros, zeros), 1000, Budget(1e9)))) <= 1.1 * best
     if len(kinds.counts) > 1:

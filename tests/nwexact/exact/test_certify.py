@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import nwexact
+from support import line_of
 from validation.oracle import optimum
 
 
@@ -52,7 +53,7 @@ def test_cpsat_out_of_time_gives_the_incumbent():
 def test_times_at_the_limit_do_not_overflow(engine):
     instance = nwexact.Instance(np.random.default_rng(1).integers(0, 2**53 // 36 // 3, (8, 3)))
     result = nwexact.certify(instance, engine=engine)
-    assert result.value == result.lower_bound == optimum(instance._line)[0]
+    assert result.value == result.lower_bound == optimum(line_of(instance))[0]
     assert nwexact.verify(instance, result).ok
 
 

@@ -17,7 +17,7 @@ from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune
 from nwexact.exact.refine import refine, watch_of
 from nwexact.exact.relaxation import relax
-from support import every_value, model_of, small_instance
+from support import every_value, line_of, model_of, small_instance
 from validation.bounds import lagrangian_bound
 from validation.oracle import optimum
 
@@ -31,7 +31,7 @@ def case(seed, most_jobs):
 @pytest.mark.parametrize("seed", sorted({*CASES, 3428}))  # on 3428 the climb leaves the range of prices
 def test_certify_agrees_with_the_oracle(seed):
     instance, objective = case(seed, most_jobs=8)
-    best = optimum(instance._line, objective)[0]
+    best = optimum(line_of(instance), objective)[0]
     runs = [{"engine": "dp"}, {"engine": "cpsat"}] + [{"prune": False}] * (seed % 11 == 0)
     for options in runs:
         result = nwexact.certify(instance, objective=objective, workers=1, **options)
@@ -71,7 +71,7 @@ class Rough:
 def test_the_engines_from_a_poor_incumbent_and_poor_prices(seed):
     rough = Rough(seed, most_jobs=8)
     path, kinds = rough.path, rough.kinds
-    best = optimum(rough.instance._line, rough.objective)[0] // rough.step
+    best = optimum(line_of(rough.instance), rough.objective)[0] // rough.step
     poor = rough.rng.permutation(path.size)
 
     for split in (
@@ -81,7 +81,9 @@ def test_the_engines_from_a_poor_incumbent_and_poor_prices(seed):
     ):
         assert shortest_first(kinds, split)[0] <= best
     multipliers = rough.prices[kinds.of_job].tolist()
-    rechecked = lagrangian_bound(rough.instance._line, multipliers, rough.relaxation.scale, rough.step, rough.objective)
+    rechecked = lagrangian_bound(
+        line_of(rough.instance), multipliers, rough.relaxation.scale, rough.step, rough.objective
+    )
     assert rechecked == rough.bound * rough.step <= best * rough.step
 
     for ceiling in (cost(path, poor), best):
@@ -101,7 +103,7 @@ def test_wild_prices_still_give_a_valid_bound(wild):
     rough = Rough(3, most_jobs=8)
     prices = rough.relaxation.whole_prices(np.append(np.ones(len(rough.prices) - 1), wild))
     bound = rough.relaxation.bound(rough.whole.cheapest_walk(prices, Budget()).cost, prices)
-    assert bound * rough.step <= optimum(rough.instance._line, rough.objective)[0]
+    assert bound * rough.step <= optimum(line_of(rough.instance), rough.objective)[0]
     assert max(map(abs, prices.tolist())) <= rough.relaxation.price_cap * rough.relaxation.scale
 
 
