@@ -14,10 +14,11 @@ from heuristics.budget import Budget
 from heuristics.path import Ints
 from heuristics.search.patching import order_of, patch
 from nwexact.exact import cpsat
-from nwexact.exact.proof import fits_cpsat, free_bytes
+from nwexact.exact.proof import fits_cpsat
 from nwexact.exact.relaxation import NEVER, relax
 from nwexact.runs.board import Certificate
 from nwexact.runs.context import Run
+from nwexact.runs.memory import free_bytes
 
 MOST_CIRCUIT_JOBS = 2_000
 FIRST_ARCS_PER_JOB = 5

@@ -13,6 +13,8 @@ from heuristics.compiled import kernel
 from heuristics.path import Ints
 from nwexact.exact.relaxation import NEVER, NO_KIND, Relaxation, Walk
 
+STEPS_PER_ARC = 0.4
+
 
 class Labels(NamedTuple):
     """A row per position and a column per kind."""
@@ -95,7 +97,7 @@ class WholeGraph:
 
     def _label(self, arcs: Ints, weights: Ints, prices: Ints, labels: Labels, budget: Budget) -> bool:
         done = 1
-        for first, done in budget.slices(1, self.size, steps_each=0.4 * self.kinds * (self.kinds + 40)):
+        for first, done in budget.slices(1, self.size, steps_each=STEPS_PER_ARC * self.kinds * (self.kinds + 40)):
             _sweep(arcs, weights, self.relaxation.lone, prices, labels, first, done)
         return done == self.size
 

@@ -3,15 +3,12 @@
 A proof is a generator that yields between steps, so that its caller can give time to the search for better orders.
 """
 
-from collections import deque
 from collections.abc import Generator, Iterator
 
-import numpy as np
-
-from heuristics.budget import STEPS_PER_UNIT, Budget
-from heuristics.path import Floats, Ints
+from heuristics.budget import Budget
+from heuristics.path import Floats
 from nwexact.exact import dp
-from nwexact.exact.ascent import Ascent
+from nwexact.exact.climber import Climber
 from nwexact.exact.cpsat import BYTES_PER_ARC
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
@@ -19,41 +16,37 @@ from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune, unpruned
 from nwexact.exact.refine import refine, watch_cycles
 from nwexact.exact.relaxation import relax
-from nwexact.runs.board import Certificate
 from nwexact.runs.context import Run
+from nwexact.runs.memory import free_bytes
 
-RESERVED_BYTES = 300e6  # for the interpreter and the libraries
-MEGABYTES_PER_THREAD = 250  # that searches for orders
 BYTES_PER_GRAPH_ARC = 250  # while a graph is split and then searched
+FIRST_GRAPH_ARCS = 1_200_000
+GRAPH_GROWTH = 3  # when a graph that was cut below the incumbent is used up
+
+# Refinement
+REFINING_SHARE = 0.4  # of the time; the rest is the engine's
 CYCLES_PER_ROUND = 20
-REFINING_SHARE = 0.4
+SEARCH_CREDIT = 0.6  # the time that trial searches earn for each unit spent on refining
+SMALL_GRAPH = 30_000  # arcs; on so few, a climb may as well aim for the whole gap
+LEAST_REACH = 5  # a climb aims for at least the gap divided by this
+
+# The dynamic programme's width
+FIRST_WIDTH = 1000
+TRIAL_GROWTH, FINAL_GROWTH = 1.6, 3  # from one search to the next, between rounds of refinement and after them
+TIME_MARGIN = 0.8  # time grows a little faster than width
+LEAST_GROWTH = 1.2  # a search that is barely wider than the last proves nothing new
+
+# CP-SAT
 EASY_FOR_CPSAT, HARD_FOR_CPSAT = 2_500, 40_000  # arcs
-QUICK_PASS = 3e6  # arcs; up to here the whole graph is as quick to price as a pruned one
-
-
-def free_bytes(run: Run) -> float:
-    limit = min(run.settings.memory_limit, 1e6) * 1e6
-    searches = min(limit / 2, 1e6 * MEGABYTES_PER_THREAD * max(1, run.settings.threads - 1))
-    return max(limit - RESERVED_BYTES - searches - 2 * run.path.lengths.nbytes, 0.05 * limit)
-
-
-def is_affordable(run: Run, budget: Budget) -> bool:
-    """Whether a few passes over the whole layered graph fit the time and the memory."""
-    jobs, kinds = run.kinds.size, len(run.kinds.counts)
-    in_time = 0.4 * jobs * kinds**2 < budget.left * STEPS_PER_UNIT / 2
-    return in_time and 60 * kinds * (jobs + kinds) < max(free_bytes(run), 1e7)
 
 
 class Proof:
     def __init__(self, run: Run, engine: str, budget: Budget) -> None:
         self.run, self.board, self.engine, self.budget = run, run.board, engine, budget
         self.relaxation = relax(run.kinds)
-        self.kinds = len(run.kinds.counts)
-        self.prices = np.zeros(self.kinds, dtype=np.int64)
-        self.bound = -(2**62)  # what the prices give on the graph in hand
-        self.walks: deque[Ints] = deque()
+        self.climber = Climber(run, self.relaxation, budget, leaves_last_unit=engine == "cpsat")
         self.most_arcs = int(free_bytes(run) / BYTES_PER_GRAPH_ARC)
-        self.width = 1000
+        self.width = FIRST_WIDTH
 
     @property
     def ceiling(self) -> int:
@@ -61,90 +54,52 @@ class Proof:
         return self.board.value - (self.engine != "cpsat")
 
     def steps(self, guess: Floats) -> Iterator[None]:
-        whole = WholeGraph(self.relaxation)
-        yield from self._price(whole, guess)
-        root, arcs = (self.prices, self.bound, self.walks), min(1_200_000, self.most_arcs)
+        whole, climber = WholeGraph(self.relaxation), self.climber
+        yield from climber.price(whole, guess, self.most_arcs)
+        root, arcs = (climber.prices, climber.bound, climber.walks), min(FIRST_GRAPH_ARCS, self.most_arcs)
         while not self.budget.expired:
-            self.prices, self.bound, self.walks = root
-            if (graph := prune(whole, self.prices, self.ceiling, arcs, self.budget)) is None:
+            climber.prices, climber.bound, climber.walks = root
+            if (graph := prune(whole, climber.prices, self.ceiling, arcs, self.budget)) is None:
                 return
             graph = yield from self._refine(graph)
             yield from self._finish(graph)
-            if self.board.bound <= graph.ceiling or arcs >= self.most_arcs:
+            used_up = self.board.bound > graph.ceiling
+            if not used_up or arcs >= self.most_arcs:
                 return
-            arcs = min(3 * arcs, self.most_arcs)  # the graph was cut below the incumbent, and is used up
-
-    def _adopt(self, prices: Ints, bound: int, graph: WholeGraph | PrunedGraph) -> int:
-        """Take these prices if they are better. Returns the gain."""
-        gain = max(0, bound - self.bound)
-        if bound >= self.bound:
-            self.prices, self.bound = prices, bound
-        if isinstance(graph, PrunedGraph):
-            # For CP-SAT the last unit is left to CP-SAT.
-            self.board.raise_bound(min(bound, graph.ceiling + 1, self.ceiling + 1 - 2 * (self.engine == "cpsat")), "dp")
-        elif bound >= 0:
-            self.board.certify(Certificate(bound, prices[self.run.kinds.of_job], self.relaxation.scale, tight=True))
-        return gain
-
-    def _price(self, whole: WholeGraph, guess: Floats) -> Iterator[None]:
-        """Climb on the whole graph, and then, if it is large, on the few arcs that matter near the prices reached."""
-        board, budget, quick = self.board, self.budget, whole.arcs <= QUICK_PASS
-        ascent = Ascent(whole, guess, (board.value - board.bound) / (self.kinds if quick else 3 * self.kinds))
-        opening, turns = budget.part(1 if quick else 0.3), max(self.kinds, 30) if quick else 8
-        for climb in range(20 if quick else self.kinds // 30):
-            going = ascent.climb(turns, board.value, opening)
-            if ascent.order is not None:
-                self.run.offer_visits(ascent.order)
-            gain, self.walks = self._adopt(ascent.prices, ascent.bound, whole), ascent.recent
-            if not going or (quick and climb > 1 and 200 * gain < board.value - self.bound > 20 * ascent.stride):
-                break
-            yield
-        while not quick and not budget.expired:
-            if (core := prune(whole, self.prices, board.value, min(4000 * self.kinds, self.most_arcs), budget)) is None:
-                return
-            if 100 * self._tune(core, whole, 2 * (core.ceiling - self.bound)) < board.value - self.bound:
-                return
-            yield
-
-    def _tune(self, core: PrunedGraph, graph: WholeGraph | PrunedGraph, reach: int) -> int:
-        """Climb by up to `reach` on a small part of `graph`, and try the prices on all of it. Returns the gain."""
-        ascent = Ascent(core, self.prices / self.relaxation.scale, reach / 30)
-        ascent.climb(max(60, min(2 * self.kinds, 300)), self.bound + reach, self.budget.part(0.8))
-        if ascent.order is not None:
-            self.run.offer_visits(ascent.order)
-        if (walk := graph.cheapest_walk(ascent.prices, self.budget)) is None:
-            return 0
-        self.walks = ascent.recent
-        self.walks.append(walk.visits)
-        return self._adopt(ascent.prices, self.relaxation.bound(walk.cost, ascent.prices), graph)
+            arcs = min(GRAPH_GROWTH * arcs, self.most_arcs)
 
     def _pruned(self, graph: PrunedGraph, ceiling: int) -> PrunedGraph:
-        return refine(graph, self.prices, ceiling, None, 2 * graph.arcs + 1, self.budget) or graph
+        return refine(graph, self.climber.prices, ceiling, None, 2 * graph.arcs + 1, self.budget) or graph
+
+    def _is_open(self, graph: PrunedGraph, bound: int) -> bool:
+        """Whether `graph` may still hold a better order, given `bound`."""
+        return bound < min(graph.ceiling + 1, self.board.value)
 
     def _refine(self, graph: PrunedGraph) -> Generator[None, None, PrunedGraph]:
         """Forbid the cycles that the cheapest walks use, round by round, trying the engine now and then."""
-        budget, neighbours = self.budget.part(REFINING_SHARE), dict[int, set[int]]()
-        credit, gain = 0.0, (graph.ceiling - self.bound) // 5
-        while not budget.expired and self.bound < min(graph.ceiling + 1, self.board.value):
+        budget, climber, neighbours = self.budget.part(REFINING_SHARE), self.climber, dict[int, set[int]]()
+        credit, gain = 0.0, (graph.ceiling - climber.bound) // LEAST_REACH
+        while not budget.expired and self._is_open(graph, climber.bound):
             if self.engine == "cpsat" and graph.arcs <= EASY_FOR_CPSAT:
                 break
             started = budget.used
             if self.engine != "cpsat" and credit >= 0:
                 if not self._search(graph, min(self.width, dp.widest(graph, free_bytes(self.run)))):
                     break
-                self.width = int(1.6 * self.width)
+                self.width = int(TRIAL_GROWTH * self.width)
                 credit, started = credit - (budget.used - started), budget.used
             known = sum(map(len, neighbours.values()))
-            watch = watch_cycles(self.walks, self.relaxation.counts, CYCLES_PER_ROUND, neighbours)
-            if known == sum(map(len, neighbours.values())) and gain == 0:
+            watch = watch_cycles(climber.walks, self.relaxation.counts, CYCLES_PER_ROUND, neighbours)
+            no_new_cycle = known == sum(map(len, neighbours.values()))
+            if no_new_cycle and gain == 0:
                 break
-            if (split := refine(graph, self.prices, self.ceiling, watch, self.most_arcs, self.budget)) is None:
+            if (split := refine(graph, climber.prices, self.ceiling, watch, self.most_arcs, self.budget)) is None:
                 break
-            gap = split.ceiling + 1 - self.bound
-            reach = gap if split.arcs < 30_000 else min(gap, max(2 * gain, gap // 5, 2))
-            gain = self._tune(split if reach == gap else self._pruned(split, self.bound + reach), split, reach)
+            gap = split.ceiling + 1 - climber.bound
+            reach = gap if split.arcs < SMALL_GRAPH else min(gap, max(2 * gain, gap // LEAST_REACH, 2))
+            gain = climber.tune(split if reach == gap else self._pruned(split, climber.bound + reach), split, reach)
             graph = self._pruned(split, self.ceiling)
-            credit += 0.6 * (budget.used - started)
+            credit += SEARCH_CREDIT * (budget.used - started)
             yield
         return graph
 
@@ -152,7 +107,7 @@ class Proof:
         """Run the dynamic programme. Returns whether a wider one could do more."""
         if width < 1:
             return False
-        outcome = dp.search(graph, self.prices, self.ceiling, width, self.budget)
+        outcome = dp.search(graph, self.climber.prices, self.ceiling, width, self.budget)
         if outcome.visits is not None:
             self.run.offer_visits(outcome.visits)
         self.board.raise_bound(outcome.bound, "dp")
@@ -166,23 +121,26 @@ class Proof:
             self.width = min(self.width, widest)
             if not self._search(graph, self.width) or self.width == widest:
                 break
-            fitting = 0.8 * budget.left / max(budget.used - started, 1e-6)
-            if fitting < 1.2:
+            fitting = TIME_MARGIN * budget.left / max(budget.used - started, 1e-6)
+            if fitting < LEAST_GROWTH:
                 return
-            self.width = int(self.width * (fitting if fitting < 9 else 3))
+            is_last = fitting < FINAL_GROWTH**2  # no time for two more, so the next takes all that is left
+            self.width = int(self.width * (fitting if is_last else FINAL_GROWTH))
             yield
-        open_below = self.board.bound < min(graph.ceiling + 1, self.board.value)
-        if open_below and (self.engine == "cpsat" or (self.engine == "auto" and graph.arcs <= HARD_FOR_CPSAT)):
+        suits_cpsat = self.engine == "cpsat" or (self.engine == "auto" and graph.arcs <= HARD_FOR_CPSAT)
+        if suits_cpsat and self._is_open(graph, self.board.bound):
             self._hand_to_cpsat(graph)
 
     def _hand_to_cpsat(self, graph: PrunedGraph) -> None:
         """Of a graph too large for it, CP-SAT gets the cheapest part, which can still raise the bound."""
         graph = self._pruned(graph, self.ceiling)
-        if self.bound >= self.board.value and graph.arcs > EASY_FOR_CPSAT:
+        proved_by_prices = self.climber.bound >= self.board.value
+        if proved_by_prices and graph.arcs > EASY_FOR_CPSAT:
             self.board.raise_bound(min(self.board.value, graph.ceiling + 1), "dp")
         most = max(EASY_FOR_CPSAT, min(HARD_FOR_CPSAT, free_bytes(self.run) / BYTES_PER_ARC))
         while graph.arcs > most and not self.budget.expired:
-            graph = self._pruned(graph, min(graph.ceiling - 1, (self.bound + 2 * graph.ceiling) // 3))
+            a_third_lower = (self.climber.bound + 2 * graph.ceiling) // 3
+            graph = self._pruned(graph, min(graph.ceiling - 1, a_third_lower))
         if graph.arcs == 0:
             self.board.raise_bound(graph.ceiling + 1, "dp")
         else:

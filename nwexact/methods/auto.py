@@ -3,32 +3,49 @@
 import itertools
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from heuristics.budget import Budget
 from heuristics.paper import ph
 from heuristics.reduction import Split, balanced_split, shortest_first
 from heuristics.search.cycles import PricedSearch
 from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circuit
-from nwexact.exact.proof import MEGABYTES_PER_THREAD, Proof, is_affordable, second_opinion
+from nwexact.exact.climber import is_affordable
+from nwexact.exact.proof import Proof, second_opinion
 from nwexact.runs.context import Run
+from nwexact.runs.memory import most_threads
 from nwexact.runs.threads import together
 
 TINY = 30_000  # arcs in the layered graph; on so few, the dynamic programme needs no better start than PH1(p)
+TINY_STEPS = 20  # most tiny proofs end within these, before a thread is worth starting
 PROVABLE_KINDS = 130
 QUICK_BASELINE = 1_000  # jobs; above, PH1(p) takes long enough to leave it to another thread
+SPLIT_SHARE = 0.15  # the most of the time that the assignment problem may take
+OPENING_SHARE = 0.9  # the most that the first cycle of search may take from a proof
+LAYERED_SHARE = 0.5  # of a makespan proof, before the circuit model takes over
+LOTS_PER_KIND = 2  # from here on the layered graph is small, and the circuit model drowns in symmetry
+
+
+class Shares(NamedTuple):
+    """The proof's share of its thread's time, without and with other threads. Alone, it also stops to search."""
+
+    alone: float
+    helped: float
+    searching: float  # the share of the time so far that a lone thread has searched
+
+
+PROOF_IN_REACH = Shares(alone=0.85, helped=1.0, searching=0.35)  # then it is also the surest way to the best order
+BOUND_ONLY = Shares(alone=0.15, helped=0.35, searching=0.0)
+PROOF_FIRST = Shares(alone=1.0, helped=1.0, searching=0.2)
 
 
 def auto(run: Run) -> None:
-    """Where a proof is in reach it is also the surest way to the best order. Elsewhere it only gives a bound."""
-    alone = run.settings.threads == 1
-    if len(run.kinds.counts) <= (PROVABLE_KINDS if run.path.slope else MOST_CIRCUIT_JOBS):
-        _solve(run, proof_share=0.85 if alone else 1.0, searching=0.35)
-    else:
-        _solve(run, proof_share=0.15 if alone else 0.35, searching=0.0)
+    in_reach = len(run.kinds.counts) <= (PROVABLE_KINDS if run.path.slope else MOST_CIRCUIT_JOBS)
+    _solve(run, PROOF_IN_REACH if in_reach else BOUND_ONLY)
 
 
 def prove(run: Run) -> None:
-    _solve(run, proof_share=1.0, searching=0.2)
+    _solve(run, PROOF_FIRST)
 
 
 def _baseline(run: Run, budget: Budget) -> None:
@@ -46,52 +63,55 @@ def _help(run: Run, search: PricedSearch, with_baseline: bool, budget: Budget) -
 def _proof(run: Run, search: PricedSearch, split: Split, share: float, tiny: bool) -> Iterator[None]:
     budget, kinds, settings = run.budget, run.kinds, run.settings
     circuit = kinds.slope == 0 and settings.engine != "dp" and kinds.size <= MOST_CIRCUIT_JOBS
-    if len(kinds.counts) > 1 and not tiny and not budget.expired:
-        search.cycle(budget.part(0.9) if circuit or is_affordable(run, budget.part(share)) else budget)
+    needs_good_order = len(kinds.counts) > 1 and not tiny
+    if needs_good_order and not budget.expired:
+        will_prove = circuit or is_affordable(run, budget.part(share))
+        search.cycle(budget.part(OPENING_SHARE) if will_prove else budget)
     if not settings.prune:
         whole_circuit(run) if circuit else second_opinion(run)
         run.bound_cheaply(split)
         budget.stop()
         return
-    # Among lots of a few products the layered graph is small, and the circuit model drowns in symmetry.
-    layered_first = settings.engine == "auto" and (tiny or 2 * len(kinds.counts) <= kinds.size)
+    few_products = LOTS_PER_KIND * len(kinds.counts) <= kinds.size
+    wants_layered = not circuit or (settings.engine == "auto" and (tiny or few_products))
     budget = budget.part(share)
-    layered = budget.part(0.5) if circuit else budget
-    if (layered_first or not circuit) and is_affordable(run, layered):
+    layered = budget.part(LAYERED_SHARE) if circuit else budget
+    if wants_layered and is_affordable(run, layered):
         guess = search.pricing.prices if search.pricing else shortest_first(kinds, split)[1]
         yield from Proof(run, "dp" if circuit else settings.engine, layered).steps(guess)
     if circuit and not budget.expired:
         yield from prove_circuit(run, budget)
 
 
-def _solve(run: Run, proof_share: float, searching: float) -> None:
-    """One thread proves and then searches; the others search. Alone, it searches for `searching` of the proof too."""
+def _solve(run: Run, shares: Shares) -> None:
+    """One thread proves and then searches; the others search."""
     board, budget, kinds, settings = run.board, run.budget, run.kinds, run.settings
-    threads = int(min(settings.threads, 1 + settings.memory_limit / 2 / MEGABYTES_PER_THREAD))
-    threads = threads if len(kinds.counts) > 1 else 1  # one kind of job leaves nothing to search
-    later = threads > 1 and kinds.size > QUICK_BASELINE
+    threads = most_threads(run) if len(kinds.counts) > 1 else 1  # one kind of job leaves nothing to search
+    baseline_by_helper = threads > 1 and kinds.size > QUICK_BASELINE
     board.offer(ph.isa(run.path))
-    if not later:
+    if not baseline_by_helper:
         _baseline(run, budget)
     if budget.expired:
         return
-    split = balanced_split(kinds, budget.part(0.15))
-    if settings.prune or shortest_first(kinds, split)[0] < board.value:  # a second opinion is not to be forestalled
+    split = balanced_split(kinds, budget.part(SPLIT_SHARE))
+    forestalls_second_opinion = not settings.prune and shortest_first(kinds, split)[0] >= board.value
+    if not forestalls_second_opinion:
         run.bound_cheaply(split)
     search, *helpers = (PricedSearch(run.path, kinds, split, board, rng) for rng in run.rng.spawn(threads))
     tiny = kinds.size * len(kinds.counts) ** 2 <= TINY and settings.prune and settings.engine != "cpsat"
-    steps = _proof(run, search, split, proof_share, tiny)
+    steps = _proof(run, search, split, shares.alone if settings.threads == 1 else shares.helped, tiny)
 
     def lead() -> None:
         for _ in steps:
-            while not helpers and search.used < searching * budget.used and not budget.expired:
-                search.cycle(budget.part(searching))
+            while not helpers and search.used < shares.searching * budget.used and not budget.expired:
+                search.cycle(budget.part(shares.searching))
         search.keep_going(budget)
 
-    for _ in itertools.islice(steps, 20 if tiny else 0):  # most tiny proofs end before a thread is worth starting
+    for _ in itertools.islice(steps, TINY_STEPS if tiny else 0):
         pass
     if not budget.expired:
         others = [
-            partial(_help, run, helper, later and helper is helpers[0], budget.for_thread()) for helper in helpers
+            partial(_help, run, helper, baseline_by_helper and helper is helpers[0], budget.for_thread())
+            for helper in helpers
         ]
         together([lead, *others], budget)

@@ -14,7 +14,7 @@ from heuristics.reduction import balanced_split
 from heuristics.search.cycles import PricedSearch
 from heuristics.search.greedy import iterated_greedy
 from nwexact.errors import InputError
-from nwexact.methods.auto import auto
+from nwexact.methods.auto import SPLIT_SHARE, auto
 from nwexact.runs.context import Run
 from nwexact.shop.objectives import OBJECTIVES, find_objective
 
@@ -57,7 +57,7 @@ def _ph(variant: ph.Variant, run: Run) -> None:
 
 def _priced(way: Callable[[PricedSearch, Budget], None], run: Run) -> None:
     run.board.offer(ph.isa(run.path))
-    split = balanced_split(run.kinds, run.budget.part(0.15))
+    split = balanced_split(run.kinds, run.budget.part(SPLIT_SHARE))
     run.bound_cheaply(split)
     if not run.budget.expired:
         way(PricedSearch(run.path, run.kinds, split, run.board, run.rng), run.budget)

@@ -1,0 +1,113 @@
+"""Steer the climb of the prices: on the whole graph first, and then on each refined one."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from heuristics.budget import STEPS_PER_UNIT, Budget
+from heuristics.path import Floats, Ints
+from nwexact.exact.ascent import Ascent
+from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
+from nwexact.exact.graph import PrunedGraph
+from nwexact.exact.prune import prune
+from nwexact.exact.relaxation import Relaxation
+from nwexact.runs.board import Certificate
+from nwexact.runs.context import Run
+from nwexact.runs.memory import free_bytes
+
+QUICK_PASS = 3e6  # arcs; up to here the whole graph is as quick to price as a pruned one
+BYTES_PER_LABEL = 60
+LEAST_BYTES = 1e7  # which the labels may take whatever the memory limit
+
+# On a graph that is quick to price
+MOST_CLIMBS, FEWEST_TURNS = 20, 30
+SLOW_GAIN, SHORT_STRIDE = 200, 20  # the gap divided by these
+
+# On a larger one, a short opening on all arcs only serves to choose a core
+OPENING_SHARE, OPENING_TURNS, KINDS_PER_OPENING_CLIMB = 0.3, 8, 30
+SHORTER_FIRST_STEP = 3
+CORE_ARCS_PER_KIND = 4000
+SLOW_CORE_GAIN = 100  # the gap divided by this
+
+# On a core
+STEPS_TO_REACH = 30
+FEWEST_CORE_TURNS, MOST_CORE_TURNS = 60, 300
+CORE_SHARE = 0.8  # leaves time to try the prices on the whole graph
+
+
+def is_affordable(run: Run, budget: Budget) -> bool:
+    """Whether two passes over the whole layered graph fit the time, and their labels the memory."""
+    jobs, kinds = run.kinds.size, len(run.kinds.counts)
+    in_time = STEPS_PER_ARC * jobs * kinds**2 < budget.left * STEPS_PER_UNIT / 2
+    return in_time and BYTES_PER_LABEL * kinds * (jobs + kinds) < max(free_bytes(run), LEAST_BYTES)
+
+
+def has_stalled(gain: int, gap: int, stride: float) -> bool:
+    """Whether more climbing is a waste: it gains little, and its steps are far too short to close the gap."""
+    return SLOW_GAIN * gain < gap and SHORT_STRIDE * stride < gap
+
+
+class Climber:
+    """The best prices so far, their bound on the graph in hand, and the cheapest walks met near them.
+
+    With `leaves_last_unit`, a bound from a pruned graph stops short of the incumbent, for CP-SAT to finish.
+    """
+
+    def __init__(self, run: Run, relaxation: Relaxation, budget: Budget, leaves_last_unit: bool) -> None:
+        self.run, self.board, self.relaxation, self.budget = run, run.board, relaxation, budget
+        self.leaves_last_unit, self.kinds = leaves_last_unit, len(run.kinds.counts)
+        self.prices = np.zeros(self.kinds, dtype=np.int64)
+        self.bound = -(2**62)
+        self.walks: deque[Ints] = deque()
+
+    def _adopt(self, prices: Ints, bound: int, graph: WholeGraph | PrunedGraph) -> int:
+        """Take these prices if they are better. Returns the gain."""
+        gain = max(0, bound - self.bound)
+        if bound >= self.bound:
+            self.prices, self.bound = prices, bound
+        if isinstance(graph, PrunedGraph):
+            self.board.raise_bound(min(bound, graph.ceiling + 1, self.board.value - self.leaves_last_unit), "dp")
+        elif bound >= 0:
+            self.board.certify(Certificate(bound, prices[self.run.kinds.of_job], self.relaxation.scale, tight=True))
+        return gain
+
+    def price(self, whole: WholeGraph, guess: Floats, most_arcs: int) -> Iterator[None]:
+        """Climb on the whole graph, and then, if it is large, on the few arcs that matter near the prices reached."""
+        board, budget, quick = self.board, self.budget, whole.arcs <= QUICK_PASS
+        if quick:
+            steps, opening, climbs, turns = self.kinds, budget.part(1), MOST_CLIMBS, max(self.kinds, FEWEST_TURNS)
+        else:
+            steps, opening = SHORTER_FIRST_STEP * self.kinds, budget.part(OPENING_SHARE)
+            climbs, turns = self.kinds // KINDS_PER_OPENING_CLIMB, OPENING_TURNS
+        ascent = Ascent(whole, guess, (board.value - board.bound) / steps)
+        for climb in range(climbs):
+            going = ascent.climb(turns, board.value, opening)
+            if ascent.order is not None:
+                self.run.offer_visits(ascent.order)
+            gain, self.walks = self._adopt(ascent.prices, ascent.bound, whole), ascent.recent
+            settled = quick and climb > 1  # the first climbs still learn the shape of the ridges
+            if not going or (settled and has_stalled(gain, board.value - self.bound, ascent.stride)):
+                break
+            yield
+        core_arcs = min(CORE_ARCS_PER_KIND * self.kinds, most_arcs)
+        while not quick and not budget.expired:
+            if (core := prune(whole, self.prices, board.value, core_arcs, budget)) is None:
+                return
+            gain = self.tune(core, whole, reach=2 * (core.ceiling - self.bound))
+            if SLOW_CORE_GAIN * gain < board.value - self.bound:
+                return
+            yield
+
+    def tune(self, core: PrunedGraph, graph: WholeGraph | PrunedGraph, reach: int) -> int:
+        """Climb by up to `reach` on a small part of `graph`, and try the prices on all of it. Returns the gain."""
+        ascent = Ascent(core, self.prices / self.relaxation.scale, reach / STEPS_TO_REACH)
+        turns = max(FEWEST_CORE_TURNS, min(2 * self.kinds, MOST_CORE_TURNS))
+        ascent.climb(turns, self.bound + reach, self.budget.part(CORE_SHARE))
+        if ascent.order is not None:
+            self.run.offer_visits(ascent.order)
+        if (walk := graph.cheapest_walk(ascent.prices, self.budget)) is None:
+            return 0
+        self.walks = ascent.recent
+        self.walks.append(walk.visits)
+        return self._adopt(ascent.prices, self.relaxation.bound(walk.cost, ascent.prices), graph)
