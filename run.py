@@ -3,7 +3,7 @@
 
 python3 run.py solve ta001     any nwexact command
 python3 run.py test            the tests (further arguments go to pytest)
-python3 run.py lint            ruff and mypy
+python3 run.py lint            ruff, mypy and import-linter
 """
 
 import hashlib
@@ -41,8 +41,8 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
     if arguments == ["lint"]:
         install("[dev]")
-        checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
-        return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
+        checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports", "--no-logo"])
+        return max(subprocess.call([Path(PYTHON).with_name(tool), *words], cwd=ROOT) for tool, *words in checks)
     install("")
     command = [PYTHON, "-P", "-m", "nwexact", *arguments]
     if os.name != "nt":

@@ -1,26 +1,9 @@
-import ast
 import subprocess
 import sys
 
 import pytest
 
 import nwexact
-from support import ROOT
-
-
-def imported_by(package):
-    for file in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield node.module
-
-
-@pytest.mark.parametrize("package", ["heuristics", "validation"])
-def test_the_lower_packages_import_neither_the_product_nor_each_other(package):
-    roots = {module.split(".")[0] for module in imported_by(package)}
-    assert roots & {"nwexact", "heuristics", "validation"} == {package}
 
 
 def test_every_export_resolves():
