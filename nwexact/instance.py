@@ -74,6 +74,7 @@ class Instance:
         setups = plan.setups if setups is None else plan_of(setups, "setups").times
         if setups is not None and setups.shape != shape:
             raise InputError(f"setups: give {counted(shape[0], 'row')} of {counted(shape[1], 'time')}, like the times.")
+        changeovers = plan.changeovers if changeovers is None else changeovers
         changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
         line, scale = line_in_ticks(plan.times, setups, changeovers, rows, name, notes)
         self.notes = tuple(notes)
@@ -85,6 +86,7 @@ class Instance:
             line=line,
             scale=scale,
             clock=plan.clock,
+            unit=plan.unit,
             files=plan.files,
         )
 

@@ -39,6 +39,10 @@ def _read_options(
     job_column: Annotated[str | None, Option(metavar="NAME", help="The column that names the jobs.")] = None,
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether the table has a header.")] = None,
     transpose: Annotated[bool, Option("--transpose", help="Swap the file's jobs and machines.")] = False,
+    skip_hidden: Annotated[
+        bool, Option("--skip-hidden", help="Leave out a workbook's hidden rows and columns.")
+    ] = False,
+    blank_as_zero: Annotated[bool, Option("--blank-as-zero", help="Take an empty cell as a time of 0.")] = False,
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's text encoding, such as cp1250.")] = None,
     setups: Annotated[str | None, Option(metavar="FILE", help="A setup time for each job and machine.")] = None,
@@ -55,6 +59,8 @@ def _read_options(
         "job_column": job_column,
         "header": header,
         "transpose": transpose,
+        "skip_hidden": skip_hidden,
+        "blank_as_zero": blank_as_zero,
         "decimal": decimal,
         "encoding": encoding,
         "setups": setups,

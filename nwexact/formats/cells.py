@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from nwexact.shop.units import NUMBER
@@ -24,6 +25,26 @@ class Row(NamedTuple):
     @property
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if cell is not None]
+
+
+class Merged(NamedTuple):
+    """Merged cells, ends included; only the first holds the value. Rows are `Row.number`, columns index `Row.cells`."""
+
+    first_row: int
+    last_row: int
+    first_column: int
+    last_column: int
+
+
+@dataclass(frozen=True)
+class Faulty:
+    """A cell whose value cannot be known, such as an error or a formula that was never calculated."""
+
+    text: str  # as the user sees it: "#N/A", "=B2*2"
+    why: str  # a whole sentence or two, with the cure
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def tidy(cell: Any) -> Any:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nwexact.errors import InputError
-from nwexact.formats.cells import Row, is_time, text_of
+from nwexact.formats.cells import Merged, Row, is_time, text_of
 from nwexact.formats.headings import plain, role_of
 from nwexact.shop.limits import MOST_JOBS, MOST_MACHINES
 from nwexact.shop.units import counted, shown
@@ -29,6 +29,7 @@ class Sheet:
     header: bool | None = None
     semicolons: bool = False
     notes: list[str] = field(default_factory=list)
+    merged: list[Merged] = field(default_factory=list)
 
 
 @dataclass

@@ -22,6 +22,8 @@ class ReadOptions(TypedDict, total=False):
     job_column: str | int | None
     machines: Sequence[str] | None
     ignore: Sequence[str] | None
+    skip_hidden: bool
+    blank_as_zero: bool
     setups: FilePath | None
     changeovers: FilePath | Mapping[str, FilePath] | None
 

@@ -29,6 +29,8 @@ class Plan:
     notes: list[str]
     setups: Floats | None = None
     clock: bool = False
+    unit: str | None = None  # "seconds", "minutes", "hours" or "days", where the file says so
+    changeovers: Floats | None = None  # that the plan's own file holds: [machine, job before, job after]
     files: tuple[str, ...] = ()  # that it was read from
 
 

@@ -18,6 +18,7 @@ class Shop:
     line: Line  # in ticks
     scale: int  # the ticks in one unit of the input
     clock: bool  # whether times are shown as h:mm:ss
+    unit: str | None  # what the times count, where the input says so
     files: tuple[str, ...]  # that it was read from, which no output may replace
 
     @property
