@@ -1,11 +1,14 @@
 """The one way that kernels are compiled, and a clock that does not count the compiling."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from heuristics.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,10 +17,10 @@ def _compile(function: Function, **options: Any) -> Function:
     # Kernels never allocate, so they can do without numba's runtime. Its atomic reference counts on the arrays in
     # named tuples would otherwise slow hot loops many times over.
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # a read-only install with no writable home has no place for the cache
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with contextlib.suppress(RuntimeError, OSError):  # a read-only install with no writable home has no place for it
+        compiled._cache = KernelCache(function)  # noqa: SLF001 - numba has no public way to give a cache
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
