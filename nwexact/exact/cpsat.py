@@ -47,8 +47,8 @@ def minimise(model: Any, on_solution: Callable[[Any], None], seed: int, budget: 
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
-    if budget.counts_work:
-        solver.parameters.max_deterministic_time = budget.left
+    work = budget.left if budget.counts_work else math.inf
+    solver.parameters.max_deterministic_time = work
     done, stopped = threading.Event(), threading.Event()
 
     def watch() -> None:
@@ -64,6 +64,8 @@ def minimise(model: Any, on_solution: Callable[[Any], None], seed: int, budget: 
         done.set()
     response = solver.response_proto
     budget.spend(response.deterministic_time * STEPS_PER_UNIT)
+    if response.deterministic_time >= work:
+        stopped.set()
     if status == cp_model.MODEL_INVALID:
         return Answer(-math.inf, finished=False)
     # A stopped search has been seen to claim more than it proved, so then its status counts for nothing.
