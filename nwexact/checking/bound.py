@@ -1,0 +1,64 @@
+"""The lower bound: how much of it the certificate proves, and what the rest depends on."""
+
+from nwexact.checking.keys import FLAG, LIST, is_number, note_unknown, quoted
+from nwexact.checking.order import Case
+from nwexact.checking.verdict import Verdict
+from validation.bounds import lagrangian_bound, lookalikes
+from validation.checker import Rejected
+
+QUICK_STEPS = 1.1e9  # the bound of 1,000 different jobs
+SEARCHES = {"dp": "the dynamic programme's search of the pruned graph", "cpsat": "CP-SAT's search"}
+CERTIFICATE_KEYS = {"bound", "multipliers", "scale", "step", "tight"}
+
+
+def _is_whole(value: object) -> bool:
+    return type(value) is int and abs(value) < 2**200
+
+
+def _certified(case: Case, verdict: Verdict, full: bool) -> float:
+    """Recompute the certificate's bound if that is quick enough. Returns the bound that it states."""
+    if (certificate := case.claim.get("certificate")) is None:
+        return 0
+    shop, show = case.shop, case.shop.show
+    stated, multipliers, scale, step = (certificate.get(key) for key in ("bound", "multipliers", "scale", "step"))
+    whole = LIST.fits(multipliers) and all(map(_is_whole, [*multipliers, scale, step]))
+    if not (is_number(stated) and whole) or len(multipliers) != shop.n_jobs or step >= 2**63:
+        raise Rejected("the certificate needs a bound, and a whole step, scale and multiplier for each job.")
+    if not FLAG.fits(tight := certificate.get("tight", False)):
+        raise Rejected(f'"tight" in the certificate is {quoted(tight)}. It must be {FLAG.words}.')
+    note_unknown(certificate.keys() - CERTIFICATE_KEYS, "the certificate", verdict)
+    if not full and shop.n_jobs * len(lookalikes(shop.line, multipliers)[0]) ** 2 > QUICK_STEPS:
+        verdict.unchecked.append(f"the multipliers' bound of {show(stated)} takes long; use --full.")
+        return stated
+    proved = shop.in_units(lagrangian_bound(shop.line, multipliers, scale, step, case.objective))
+    if stated > proved or (tight and stated != proved):
+        raise Rejected(f"the multipliers prove a bound of {show(proved)}, not {show(stated)}.")
+    verdict.lower_bound = stated
+    verdict.checked.append(f"the multipliers prove that no order is below {show(stated)}.")
+    return stated
+
+
+def _refute(case: Case, bound: float) -> None:
+    """Whatever a bound rests on, no order may be below it."""
+    for name, value in (("the result's own order", case.value), ("the order in the file", case.input_order_value)):
+        if value is not None and bound > value:
+            raise Rejected(f"the lower bound {case.shop.show(bound)} is above the value of {name}.")
+
+
+def check_bound(case: Case, verdict: Verdict, full: bool) -> None:
+    claim, show, certified = case.claim, case.shop.show, _certified(case, verdict, full)
+    if (bound := claim.get("lower_bound")) is None:
+        verdict.unchecked.append("how good the order is. `nwexact certify` gives a bound to hold it against.")
+        return
+    _refute(case, bound)
+    source = claim.get("bound_by") or claim.get("proved_by")
+    if bound < certified or (bound > certified and source == "bound"):
+        raise Rejected(f"the lower bound is {show(bound)}, but its certificate gives {show(certified)}.")
+    if bound > certified:
+        search = SEARCHES.get(str(source), "the word of the solver")
+        claimed = ", and so the claim of optimality," if bound == case.value else ""
+        verdict.unchecked.append(f"the bound of {show(bound)}{claimed} rests on {search}.")
+    elif source in SEARCHES:
+        raise Rejected(f"the bound of {show(bound)} is put down to {quoted(source)}, but it is the certificate's.")
+    elif verdict.lower_bound == case.value:
+        verdict.checked.append("the order is optimal; no part of this rests on a solver.")

@@ -1,0 +1,40 @@
+"""The order, and the instance that it is for. Every other check starts from the `Case` made here."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from nwexact.checking.verdict import Verdict
+from nwexact.errors import InputError
+from nwexact.shop.data import Shop, fingerprint, rows_named
+from nwexact.shop.objectives import Objective
+from nwexact.shop.solution import input_order_value
+from validation.checker import Rejected, evaluate
+
+
+class Case(NamedTuple):
+    """What a result claims, beside what the simulated machines give. Values are in the input's unit."""
+
+    shop: Shop
+    claim: Mapping[str, Any]
+    objective: str
+    rows: list[int]
+    value: float
+    input_order_value: float | None  # None if that order breaks a rule
+
+
+def replay(shop: Shop, claim: Mapping[str, Any], objective: Objective, verdict: Verdict) -> Case:
+    try:
+        rows = rows_named(shop, claim["sequence"])
+    except InputError as error:
+        raise Rejected(str(error)) from None
+    verdict.value = value = shop.in_units(evaluate(shop.line, rows, objective.name))
+    verdict.checked.append(
+        f"the order holds each job once, and its {objective.label} is {shop.show(value)} on the simulated machines."
+    )
+    if "fingerprint" in claim and claim["fingerprint"] != fingerprint(shop):
+        raise Rejected(f"the result was made for other times or changeovers than those of {shop.name}.")
+    if (claim.get("jobs", shop.n_jobs), claim.get("machines", shop.n_machines)) != shop.line.times.shape:
+        raise Rejected(f"the result is not for {shop}.")
+    if claim.get("value") not in (None, value):
+        raise Rejected(f"the result claims the value {shop.show(claim['value'])}, not {shop.show(value)}.")
+    return Case(shop, claim, objective.name, rows, value, input_order_value(shop, objective.name))

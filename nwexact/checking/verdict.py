@@ -1,0 +1,37 @@
+"""What `verify` returns."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(kw_only=True)
+class Verdict:
+    """What `verify` found. It is true if nothing was rejected."""
+
+    value: float | None = None
+    """The order's value, from simulating the machines."""
+    lower_bound: float | None = None
+    """The bound that was recomputed, if any."""
+    checked: list[str] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)
+    """Claims about the schedule that were not rechecked."""
+    problems: list[str] = field(default_factory=list)
+    taken_as_given: list[str] = field(default_factory=list)
+    """The keys that only tell of the run, such as `seconds`. Nothing but their type can be checked."""
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        given = [f"{', '.join(self.taken_as_given)}."] if self.taken_as_given else []
+        parts = {
+            "Rechecked": self.checked,
+            "Not rechecked": self.unchecked,
+            "Taken as given": given,
+            "Wrong": self.problems,
+        }
+        lines = [f"{label}: {line}" for label, found in parts.items() for line in found]
+        return "\n".join([*lines, "Accepted." if self.ok else "Rejected."])
