@@ -44,7 +44,6 @@ def plot() -> None:
             ticks = [0, 0.1, 0.3, 1, 3, 10]
             axes.set_yticks(ticks, map(str, ticks))
             axes.set_ylim(-0.01, 10)
-            axes.xaxis.set_major_formatter("{x:g}")
             axes.grid(True)
         figure.axes[0].set_ylabel("Gap to the best known value, %")
         figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)

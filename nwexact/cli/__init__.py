@@ -10,8 +10,9 @@ import typer
 
 from nwexact._version import __version__
 from nwexact.cli import experiments, solving, tools
-from nwexact.cli.console import notice
+from nwexact.cli.console import abandon, answer, notice
 from nwexact.errors import NwexactError
+from nwexact.system.files import NO_ROOM
 
 app = typer.Typer(
     help="Optimal schedules and trusted bounds for the no-wait flow shop. Try: nwexact solve ta001",
@@ -34,7 +35,7 @@ app.command()(tools.methods)
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"nwexact {__version__}")
+        answer(f"nwexact {__version__}")
         raise typer.Exit
 
 
@@ -58,6 +59,12 @@ def run(arguments: list[str] | None = None) -> int:
         return 2
     except MemoryError:
         notice("Error: the machine ran out of memory. Use a smaller instance, or a lower --memory-limit.")
+        return 2
+    except OSError as error:  # from a write that is not ours, such as typer's of the help
+        if error.errno not in NO_ROOM:
+            raise
+        abandon(sys.stdout)
+        notice(f"Error: cannot write {error.filename or 'the output'}: {error.strerror}. Free some space.")
         return 2
     except KeyboardInterrupt:
         return 130

@@ -3,28 +3,60 @@
 import contextlib
 import importlib
 import json
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TextIO
 
+from nwexact.errors import InputError
 from nwexact.outputs.escaping import printable
 
 QUIET_SECONDS = 1.0  # a run shorter than this shows no progress
 SECONDS_BETWEEN_LINES = 2.0
 
 
+def abandon(stream: TextIO) -> None:
+    """Send the rest of a stream that has failed nowhere, or Python would try it again at exit and complain."""
+    with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def _put(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        abandon(sys.stdout)
+        if isinstance(error, BrokenPipeError):  # the reader has had enough, as `head` does; typer ends quietly
+            raise
+        raise InputError(
+            f"Cannot write to standard output: {error.strerror}. What it holds is not complete. "
+            "Free some space, or redirect it elsewhere."
+        ) from None
+
+
 def answer(text: object) -> None:
-    print(printable(str(text)), flush=True)
+    _put(printable(str(text)))
+
+
+def answer_file(text: str) -> None:
+    """Print what is meant to be kept as a file. Redirected, it is UTF-8 whatever the console's code page."""
+    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
+    answer(text)
 
 
 def answer_json(document: Any) -> None:
-    print(json.dumps(document, allow_nan=False), flush=True)
+    _put(json.dumps(document, allow_nan=False))
 
 
 def notice(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    """A notice that cannot be written must not cost the answer."""
+    try:
+        print(printable(text), file=sys.stderr, flush=True)
+    except OSError:
+        abandon(sys.stderr)
 
 
 class Status:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from nwexact.cli.console import answer, answer_json, notice, showing_status
+from nwexact.cli.console import answer, answer_file, answer_json, notice, showing_status
 from nwexact.cli.options import Json, Objective, Seed, WorkLimit, options_from, reads_instances, whole_numbers
 from nwexact.errors import InputError
 
@@ -125,4 +125,4 @@ def report(
         _show(comparison, json)
     else:
         tables = [runs_table(analysis)] if format == "csv" else main_tables(analysis)
-        answer("\n".join(map(FORMATS[format][1], tables)).rstrip())
+        answer_file("\n".join(map(FORMATS[format][1], tables)).rstrip())

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from nwexact.cli.console import answer, answer_json, notice
+from nwexact.cli.console import answer, answer_file, answer_json, notice
 from nwexact.cli.options import Json, Objective, Seed, Source, job_names, load, reads_instances
 from nwexact.errors import InputError
 from nwexact.system.files import check_output, write_text
@@ -19,7 +19,7 @@ Output = Annotated[str | None, Option("--output", "-o", metavar="FILE", help="[d
 
 def _deliver(text: str, output: str | None) -> None:
     if output is None:
-        answer(text.rstrip("\n"))
+        answer_file(text.rstrip("\n"))
     else:
         write_text(output, text)
         notice(f"Wrote {output}")

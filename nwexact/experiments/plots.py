@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from nwexact.experiments.analysis import Analysis, label
 from nwexact.outputs.escaping import one_line
@@ -45,7 +44,6 @@ def gap_against_time(figure: Figure, analysis: Analysis) -> None:
     quickest, slowest = axes.dataLim.intervalx
     if slowest > 30 * quickest > 0:
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
     _finish(figure, axes, analysis, "Gap against time", "Mean seconds per run", "Mean gap to the reference, %")
 
 

@@ -68,7 +68,8 @@ def _time_axis(axes: Axes, solution: Solution, clock: Clock, span: float) -> Non
 def _title(solution: Solution) -> str:
     value = f"{solution.objective.label} {solution.shop.show(solution.value)}"
     quality = "optimal" if solution.proved_by else f"within {solution.gap_percent:.2g}% of optimal"
-    gain = f"; {solution.gain_percent:.1f}% less than the order in the file" if solution.gain_percent > 0 else ""
+    percent = solution.gain_percent or 0
+    gain = f"; {percent:.1f}% less than the order in the file" if percent > 0 else ""
     return f"{_label(solution.shop.name)}: {value}, {quality}{gain}"
 
 

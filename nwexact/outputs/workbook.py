@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from nwexact.outputs.escaping import printable
+from nwexact.outputs.spooling import spooled_workbook
 from nwexact.outputs.timetable import Clock, operations
 from nwexact.shop.solution import Solution
-from nwexact.system.files import FilePath, replacing
+from nwexact.system.files import FilePath
 
 HEADING = {
     "font": Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
@@ -57,7 +57,7 @@ def _add_sheet(
     return sheet
 
 
-def save_workbook(solution: Solution, clock: Clock, path: FilePath) -> None:
+def _fill(book: Any, solution: Solution, clock: Clock) -> None:
     shop, every = solution.shop, list(operations(solution, clock))
 
     def shown(time: Any) -> Any:
@@ -68,7 +68,6 @@ def save_workbook(solution: Solution, clock: Clock, path: FilePath) -> None:
 
     wide, machines = 20 if clock.start else 13, shop.n_machines
     first = [("Position", 11), ("Job", width_of(shop.job_names))]
-    book = Workbook(write_only=True)
     columns = first + [(f"{machine} {edge}", wide) for machine in shop.machine_names for edge in ("start", "end")]
     jobs = (every[at : at + machines] for at in range(0, len(every), machines))
     rows = ([*own[0][:2], *(shown(time) for operation in own for time in operation[3:5])] for own in jobs)
@@ -84,5 +83,8 @@ def save_workbook(solution: Solution, clock: Clock, path: FilePath) -> None:
     facts = [("Read", str(shop)), *solution.facts().items(), *([("Unit", clock.unit)] if clock.unit else [])]
     notes = [("Note", note) for note in (*shop.notes, *solution.notes)]
     _add_sheet(book, "Summary", [("Plan", 24), (shop.name, 90)], facts + notes, "A2")
-    with replacing(path) as draft:
-        book.save(draft)
+
+
+def save_workbook(solution: Solution, clock: Clock, path: FilePath) -> None:
+    with spooled_workbook(path) as book:
+        _fill(book, solution, clock)

@@ -1,6 +1,7 @@
 """Write files whole or not at all."""
 
 import contextlib
+import errno
 import os
 import uuid
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from typing import TypeAlias
 from nwexact.errors import InputError
 
 FilePath: TypeAlias = str | os.PathLike[str]
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def check_output(path: FilePath, suffixes: Iterable[str] = (), inputs: Iterable[FilePath | None] = ()) -> Path:
@@ -39,7 +41,13 @@ def _draft_of(target: Path) -> Path:
 
 
 def _unwritable(path: FilePath, error: OSError) -> InputError:
-    return InputError(f"Cannot write {path}: {error.strerror}. Close it if it is open, or choose another path.")
+    if error.errno in NO_ROOM:
+        cure = "Free some space, or choose a path on another disk."
+    elif isinstance(error, PermissionError):
+        cure = "Close it if it is open, or choose another path."
+    else:
+        cure = "Choose another path."
+    return InputError(f"Cannot write {path}: {error.strerror or error}. {cure}")
 
 
 @contextlib.contextmanager
@@ -58,6 +66,10 @@ def replacing(path: FilePath) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def write_text(path: FilePath, text: str) -> None:
+def write_bytes(path: FilePath, content: bytes) -> None:
     with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace", newline="")
+        draft.write_bytes(content)
+
+
+def write_text(path: FilePath, text: str) -> None:
+    write_bytes(path, text.encode(errors="replace"))
