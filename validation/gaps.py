@@ -3,14 +3,19 @@
 import itertools
 import statistics
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import stats
 
+from validation.ranks import friedman_p, signed_rank_p
+
 LEVEL = 0.05
 FEWEST_DIFFERENCES = 6  # with fewer, no signed-rank test can reach the level
 FEWEST_BLOCKS = 5
+
+Gaps: TypeAlias = Mapping[str, Sequence[float] | Sequence[Fraction]]  # each method's, on the same instances
 
 
 def gap(value: float, reference: float) -> float | None:
@@ -18,6 +23,18 @@ def gap(value: float, reference: float) -> float | None:
     if value == reference:
         return 0.0
     return 100 * (value - reference) / reference if reference else None
+
+
+def mean_gap(values: Sequence[float], reference: float) -> Fraction | None:
+    """The gap of the mean of `values`, each taken as the decimal that it prints as. Equal means tie exactly.
+
+    >>> mean_gap([0.4, 0.5, 0.9], 0.3) == mean_gap([0.6], 0.3) == 100
+    True
+    """
+    mean, base = sum(Fraction(str(value)) for value in values) / Fraction(len(values)), Fraction(str(reference))
+    if mean == base:
+        return Fraction(0)
+    return 100 * (mean - base) / base if base else None
 
 
 class Description(NamedTuple):
@@ -42,19 +59,22 @@ class Friedman(NamedTuple):
     statistic: float | None
     p: float | None
     statement: str
+    p_kind: str | None = None  # "exact", "permutation" or "chi-squared"
 
 
-def friedman(gaps: Mapping[str, Sequence[float]]) -> Friedman:
-    """Do the methods differ at all? `gaps` holds each method's gaps on the same instances."""
-    samples = np.array(list(gaps.values()))
+def friedman(gaps: Gaps) -> Friedman:
+    """Do the methods differ at all?"""
+    samples = np.array(list(gaps.values()), dtype=float)
     if len(gaps) < 3 or samples.shape[1] < FEWEST_BLOCKS:
         return Friedman(None, None, f"No Friedman test: it needs 3 methods and {FEWEST_BLOCKS} instances.")
     if (samples == samples[0]).all():
         return Friedman(None, None, "No Friedman test: the methods tie on every instance.")
-    statistic, p = map(float, stats.friedmanchisquare(*samples))
+    statistic = float(stats.friedmanchisquare(*samples).statistic)
+    p, kind = friedman_p(samples.T, statistic)
     verdict = "the methods differ" if p < LEVEL else "no difference is shown"
     chance = "p < 1e-300" if p < 1e-300 else f"p = {p:.3g}"
-    return Friedman(statistic, p, f"Friedman test on {samples.shape[1]} instances: {verdict} ({chance}).")
+    statement = f"Friedman test on {samples.shape[1]} instances: {verdict} ({kind} {chance})."
+    return Friedman(statistic, p, statement, kind)
 
 
 class Pair(NamedTuple):
@@ -86,14 +106,18 @@ def _pair(first: str, second: str, differences: np.ndarray) -> Pair:
     if wins + losses < FEWEST_DIFFERENCES:
         return pair._replace(statement="too few differences to test") if wins + losses else pair
     differences = differences[differences != 0]
-    p = float(stats.wilcoxon(differences, method="exact" if len(differences) <= 25 else "approx").pvalue)
+    p = signed_rank_p(differences)
     better = first if stats.rankdata(abs(differences)) @ np.sign(differences) < 0 else second
     return pair._replace(p=p, statement=f"{better} is better")
 
 
-def wilcoxon(gaps: Mapping[str, Sequence[float]]) -> list[Pair]:
+def wilcoxon(gaps: Gaps) -> list[Pair]:
     """A two-sided signed-rank test for each pair of methods, with Holm's correction over the pairs tested."""
-    pairs = [_pair(one, other, np.subtract(gaps[one], gaps[other])) for one, other in itertools.combinations(gaps, 2)]
+    samples = {method: np.array(own) for method, own in gaps.items()}
+    pairs = [
+        _pair(one, other, (samples[one] - samples[other]).astype(float))  # rounded last, so equal differences tie
+        for one, other in itertools.combinations(samples, 2)
+    ]
     tested = {index: pair.p for index, pair in enumerate(pairs) if pair.p is not None}
     for index, p in zip(tested, holm(list(tested.values())), strict=True):
         statement = pairs[index].statement if p < LEVEL else "no difference is shown"

@@ -3,6 +3,7 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
+from fractions import Fraction
 from functools import cached_property
 from statistics import fmean
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from nwexact.methods.table import METHODS
 from validation import gaps
 
 FORMAT = 1
+MEASURED_AGAINST = {"gap_percent": "reference", "bound_gap_percent": "lower_bound"}
 Item = TypeVar("Item")
 Row = dict[str, Any]
 
@@ -75,8 +77,18 @@ class Analysis:
             for method, runs in grouped(self.runs, lambda run: run["method"]).items()
         }
 
+    @cached_property
+    def _exact_gaps(self) -> dict[str, dict[str, dict[str, Fraction]]]:
+        """The mean over the seeds, by field, method and instance. A rounded mean would turn ties into wins."""
+        return {
+            field: {method: _mean_gaps(own, against) for method, own in self.by_method.items()}
+            for field, against in MEASURED_AGAINST.items()
+        }
+
     def means(self, method: str, field: str) -> dict[str, float]:
         """A field's mean over the seeds, for each instance that has it."""
+        if field in MEASURED_AGAINST:
+            return {name: float(gap) for name, gap in self._exact_gaps[field][method].items()}
         means = {name: mean(run[field] for run in runs) for name, runs in self.by_method[method].items()}
         return {name: value for name, value in means.items() if value is not None}
 
@@ -99,7 +111,7 @@ class Analysis:
                     "ci95_high": described.ci_high,
                     "worst_gap_percent": described.worst,
                     "mean_bound_gap_percent": mean(self.means(method, "bound_gap_percent").values()),
-                    "best": sum(gap <= lowest[name] + 1e-12 for name, gap in own.items()),
+                    "best": sum(gap <= lowest[name] for name, gap in own.items()),
                     "mean_seconds": mean(self.means(method, "seconds").values()),
                 }
             )
@@ -108,7 +120,7 @@ class Analysis:
     @cached_property
     def tests(self) -> tuple[gaps.Friedman, list[gaps.Pair]]:
         """On the instances that every method solved; a method that solved none is left out."""
-        own_gaps = {method: own for method in self.by_method if (own := self.means(method, "gap_percent"))}
+        own_gaps = {method: own for method, own in self._exact_gaps["gap_percent"].items() if own}
         shared = [name for name in self.references if all(name in own for own in own_gaps.values())]
         paired = {method: [own[name] for name in shared] for method, own in own_gaps.items()} if shared else {}
         return gaps.friedman(paired), gaps.wilcoxon(paired)
@@ -131,6 +143,11 @@ class Analysis:
         sizes = dict(sorted(grouped(jobs, jobs.get).items()))
         means = {method: self.means(method, field) for method in self.by_method}
         return {method: {n: mean(map(own.get, names)) for n, names in sizes.items()} for method, own in means.items()}
+
+
+def _mean_gaps(by_instance: dict[str, list[Row]], against: str) -> dict[str, Fraction]:
+    found = {name: gaps.mean_gap([run["value"] for run in own], own[0][against]) for name, own in by_instance.items()}
+    return {name: gap for name, gap in found.items() if gap is not None}
 
 
 def _run_row(instance: str, method: str, record: Record, reference: Reference | None) -> Row:

@@ -1,6 +1,5 @@
-"""Where tasks run: on local cores or on a dask.distributed cluster. Either way, records come back here."""
+"""Hand tasks to a pool of workers and gather their records, and the pool of local cores."""
 
-import contextlib
 import itertools
 import os
 import queue
@@ -10,11 +9,12 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-from nwexact.errors import InputError, SolverError
+from nwexact.errors import SolverError
 from nwexact.experiments.record import Record
 from nwexact.experiments.tasks import Task, perform, warm_up
 
 IN_FLIGHT = 1000
+WATCH_SECONDS = 1.0
 Outcomes = Generator[list[Record], None, None]
 
 
@@ -31,8 +31,17 @@ def _start_worker(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _gather(submit: Callable[[Task], Any], tasks: list[Task]) -> Iterator[list[Record]]:
-    """The tasks' records as they finish. If a worker dies for good, its task's runs are recorded as failed."""
+def workers_lost(error: Exception) -> SolverError:
+    return SolverError(f"The workers were lost ({type(error).__name__}). With --store, the same command resumes.")
+
+
+def gather(
+    submit: Callable[[Task], Any], tasks: list[Task], watch: Callable[[], None] = lambda: None
+) -> Iterator[list[Record]]:
+    """The tasks' records as they finish. If a worker dies for good, its task's runs are recorded as failed.
+
+    `watch` is called now and then while nothing finishes.
+    """
     finished: queue.SimpleQueue[tuple[Any, Task]] = queue.SimpleQueue()
     waiting, running = iter(tasks), set[Any]()
     while True:
@@ -42,15 +51,17 @@ def _gather(submit: Callable[[Task], Any], tasks: list[Task]) -> Iterator[list[R
             future.add_done_callback(lambda _, pair=(future, task): finished.put(pair))
         if not running:
             return
-        future, task = finished.get()
+        try:
+            future, task = finished.get(timeout=WATCH_SECONDS)
+        except queue.Empty:
+            watch()
+            continue
         running.remove(future)
         try:
             records = future.result()
         except Exception as error:
             if type(error).__name__ != "KilledWorker":
-                raise SolverError(
-                    f"The workers were lost ({type(error).__name__}). With --store, the same command resumes."
-                ) from error
+                raise workers_lost(error) from error
             records = [record._replace(error="Its worker died each time it ran.") for _, record in task.runs]
         yield records
 
@@ -69,20 +80,7 @@ def on_local_cores(tasks: list[Task], workers: int) -> Outcomes:
         warm_up(method, objective)  # compile once here, not in every worker
     pool = ProcessPoolExecutor(min(workers, len(pooled)), initializer=_start_worker, initargs=(os.getpid(),))
     try:
-        yield from _gather(lambda task: pool.submit(perform, task), pooled)
+        yield from gather(lambda task: pool.submit(perform, task), pooled)
     finally:
         pool.shutdown(kill_workers=True)
     yield from (perform(task) for task in tasks if callable(task.runs[0][0].runs))
-
-
-def on_cluster(tasks: list[Task], address: str) -> Outcomes:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs the dask extra. In the project\'s folder: pip install ".[dask]"') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No dask scheduler answers at {address} ({error}). Start one: dask scheduler") from None
-    with contextlib.closing(client):
-        yield from _gather(lambda task: client.submit(perform, task, pure=False), tasks)

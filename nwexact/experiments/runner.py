@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeAlias
 
 from nwexact.errors import InputError
+from nwexact.experiments.cluster import on_cluster
 from nwexact.experiments.comparison import Comparison
-from nwexact.experiments.pools import on_cluster, on_local_cores
+from nwexact.experiments.pools import on_local_cores
 from nwexact.experiments.store import open_store
 from nwexact.experiments.tasks import Entrant, OwnMethod, Task, entrant, planned
 from nwexact.instance import Instance, shop_of
@@ -17,6 +18,7 @@ from nwexact.runs.settings import Settings, check_amount, check_whole, local_cor
 from nwexact.system.files import FilePath
 
 BATCHED_JOBS = 1000  # up to this size the paper's methods take milliseconds, and share a task
+HIGHEST_SEED = 2**63 - 1  # that `solve` takes and a store holds
 
 Methods: TypeAlias = Iterable[str | OwnMethod] | Mapping[str, str | OwnMethod]
 OnRuns: TypeAlias = Callable[[int, int], object]
@@ -92,7 +94,13 @@ def plan(
 ) -> list[Task]:
     """Every run on each of `instances`, which come with the name of their distribution."""
     check_whole(seeds, "number of seeds", least=1)
-    entrants, seed_range = _entrants(methods, settings, true_gaps), range(settings.seed, settings.seed + seeds)
+    entrants, first, count = _entrants(methods, settings, true_gaps), int(settings.seed), int(seeds)
+    seed_range = range(first, first + count)
+    if seed_range[-1] > HIGHEST_SEED and any(one.stochastic and one.role == "method" for one in entrants):
+        raise InputError(
+            f"{count} seeds from {first} go past the highest seed, {HIGHEST_SEED}. "
+            f"Give fewer seeds, or a seed of at most {HIGHEST_SEED - count + 1}."
+        )
     tasks = (planned(*instance, settings.objective, entrants, seed_range) for instance in instances)
     return list({task.runs[0][1].key: task for task in tasks}.values())
 

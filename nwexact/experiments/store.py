@@ -12,6 +12,7 @@ from nwexact.system.files import FilePath, check_output, replacing
 
 APPLICATION_ID = int.from_bytes(b"nwex")
 VERSION = 1
+LOCK_SECONDS = 60
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {VERSION};
@@ -36,6 +37,25 @@ CREATE TABLE runs (
     PRIMARY KEY (instance, fingerprint, objective, method, role, seed, settings)
 );
 """
+
+_KEPT = "The runs already in it are kept."
+_MAKE_ROOM = f"{_KEPT} Free some space on its disk, and the same command resumes."
+_WAIT = f"Another program is using it. {_KEPT} Close that program or let it finish, and run the same command."
+_ALLOW = f"{_KEPT} Make the file and its folder writable, or copy it to a folder that is."
+_RESTORE = "It is damaged. Restore a copy, or give another path."
+CURES = {
+    sqlite3.SQLITE_FULL: _MAKE_ROOM,
+    sqlite3.SQLITE_IOERR: f"{_KEPT} Check that its disk is connected and has room, and the same command resumes.",
+    sqlite3.SQLITE_BUSY: _WAIT,
+    sqlite3.SQLITE_LOCKED: _WAIT,
+    sqlite3.SQLITE_READONLY: _ALLOW,
+    sqlite3.SQLITE_PERM: _ALLOW,
+    sqlite3.SQLITE_CANTOPEN: f"{_KEPT} Check that its folder is writable and that its disk has room.",
+    sqlite3.SQLITE_CORRUPT: _RESTORE,
+    sqlite3.SQLITE_NOTADB: _RESTORE,
+    sqlite3.SQLITE_ERROR: _RESTORE,  # a table or a column is gone
+}
+OTHER_CURE = "Run the same command again, or give another path."
 
 
 def _check_header(path: FilePath) -> None:
@@ -76,7 +96,8 @@ def open_store(path: FilePath, create: bool = False) -> Iterator[Store]:
             with replacing(path) as draft, contextlib.closing(sqlite3.connect(draft)) as connection:
                 connection.executescript(SCHEMA)
         _check_header(path)
-        with contextlib.closing(sqlite3.connect(Path(path).resolve(), timeout=60)) as connection:
+        with contextlib.closing(sqlite3.connect(Path(path).resolve(), timeout=LOCK_SECONDS)) as connection:
             yield Store(connection)
     except sqlite3.Error as error:
-        raise InputError(f"The store {path} cannot be used: {error}. Restore a copy, or give another path.") from None
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the higher bits only refine the cause
+        raise InputError(f"The store {path} cannot be used: {error}. {CURES.get(code, OTHER_CURE)}") from None

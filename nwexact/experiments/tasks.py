@@ -14,6 +14,7 @@ from nwexact.experiments.record import Record
 from nwexact.generating import generate
 from nwexact.instance import Instance, shop_of
 from nwexact.methods.table import METHODS, find_method
+from nwexact.outputs.escaping import encodable
 from nwexact.shop.data import fingerprint
 from nwexact.solving import SOLVE_SECONDS, solve
 from validation.checker import Rejected, check_order, evaluate
@@ -85,12 +86,13 @@ class Task(NamedTuple):
 
 def planned(instance: Instance, distribution: str, objective: str, entrants: list[Entrant], seeds: range) -> Task:
     """Every run on `instance`. A method that uses no chance runs once, and is stored with seed 0."""
-    identity, size = (instance.name, fingerprint(shop_of(instance)), objective), (instance.n_jobs, instance.n_machines)
+    identity = encodable(instance.name), fingerprint(shop_of(instance)), objective
+    size = instance.n_jobs, instance.n_machines
     runs = []
     for one in entrants:
-        settings = json.dumps(one.settings, sort_keys=True)
+        method, settings = encodable(str(one.name)), json.dumps(one.settings, sort_keys=True)
         for seed in [0] if not one.stochastic else seeds[:1] if one.role == "reference" else seeds:
-            runs.append((one, Record(*identity, one.name, one.role, seed, settings, *size, distribution, __version__)))
+            runs.append((one, Record(*identity, method, one.role, seed, settings, *size, distribution, __version__)))
     return Task(instance, runs)
 
 
@@ -108,7 +110,7 @@ def _run_own(instance: Instance, one: Entrant, function: OwnMethod, record: Reco
     try:
         order = check_order(list(answer), instance.n_jobs)
     except (Rejected, TypeError) as fault:
-        return record._replace(error=f"Not an order: {fault}. Return each row number once, counting from 0.")
+        return record._replace(error=encodable(f"Not an order: {fault}. Return each row number once, counting from 0."))
     shop = shop_of(instance)
     value = shop.in_units(evaluate(shop.line, order, record.objective))
     return record._replace(value=value, job_order=json.dumps(order), seconds=seconds)
@@ -139,5 +141,5 @@ def perform(task: Task) -> list[Record]:
         try:
             records.append(_run(task.instance, one, record))
         except Exception as error:
-            records.append(record._replace(error=f"{type(error).__name__}: {error}"))
+            records.append(record._replace(error=encodable(f"{type(error).__name__}: {error}")))
     return records

@@ -22,6 +22,16 @@ def printable(text: str) -> str:
     return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
+def encodable(text: str) -> str:
+    r"""Spell out the bytes of a file name that are not UTF-8. Unlike `printable`, this keeps two such names apart.
+
+    >>> print(encodable("caf\udce9"))
+    caf\xe9
+    """
+    spelt = re.sub("[\udc80-\udcff]", lambda byte: f"\\x{ord(byte[0]) & 0xFF:02x}", text)
+    return spelt.encode(errors="backslashreplace").decode()
+
+
 def one_line(text: str) -> str:
     return re.sub(r"[\n\t]", " ", printable(text))
 

@@ -1,4 +1,8 @@
+import itertools
+
+import numpy as np
 import pytest
+from scipy import stats
 
 from validation.gaps import describe, friedman, gap, wilcoxon
 
@@ -28,3 +32,33 @@ def test_ties_and_tiny_samples_get_a_sentence():
     assert {(pair.p, pair.statement) for pair in wilcoxon(tied)} == {(None, "tie on every instance")}
     assert friedman({"a": [1], "b": [2], "c": [3]}).p is friedman({}).p is None
     assert wilcoxon({"a": [1, 2], "b": [2, 3]})[0].statement == "too few differences to test"
+
+
+def test_friedmans_p_is_exact_on_a_tiny_sample():
+    # All five instances rank alike in 6 of the 6^5 ways. Chi-squared would say 0.0067.
+    assert friedman({"a": [0] * 5, "b": [1] * 5, "c": [2] * 5}).p == pytest.approx(6 / 6**5)
+    # One method alone wins the only three instances that are not ties, in 3 of 3^3 ways. Chi-squared would say 0.0498.
+    found = friedman({"a": [0] * 30, "b": [1] * 3 + [0] * 27, "c": [1] * 3 + [0] * 27})
+    assert (found.p, found.p_kind) == (pytest.approx(1 / 9), "exact") and "no difference" in found.statement
+
+
+def test_friedmans_p_agrees_with_trying_every_ranking(monkeypatch):
+    rows = [(0, 1, 2), (0, 2, 2), (1, 0, 2), (0, 1, 1), (0, 2, 1)]
+    ranks = stats.rankdata(rows, axis=1)
+    spreads = (np.array(list(itertools.product(*map(itertools.permutations, ranks)))).sum(axis=1) ** 2).sum(axis=1)
+    expected, gaps = (spreads >= spreads[0]).mean(), dict(zip("abc", zip(*rows, strict=True), strict=True))
+    assert friedman(gaps).p == pytest.approx(expected)
+    monkeypatch.setattr("validation.ranks.MOST_EXACT_STEPS", 0)
+    found = friedman(gaps)
+    assert (found.p, found.p_kind) == (pytest.approx(expected, abs=0.005), "permutation")
+    assert friedman({name: gaps[name][::-1] for name in "cab"}).p == found.p
+
+
+def test_a_large_sample_gets_chi_squared():
+    samples = np.random.default_rng(0).random((4, 40))
+    assert friedman(dict(zip("abcd", samples, strict=True))).p == pytest.approx(stats.friedmanchisquare(*samples)[1])
+
+
+def test_wilcoxons_p_is_exact_with_equal_differences():
+    # Seven equal differences make it a sign test: at most one loss in 8 of 2^7 ways, on either side.
+    assert wilcoxon({"a": [0] * 7, "b": [1] * 6 + [-1]})[0].p == 2 * 8 / 128

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import sqlite3
 import subprocess
@@ -130,3 +131,53 @@ def test_paper_prints_its_tables_beside_the_published_ones(capsys):
 
 def test_the_example_runs():
     assert "shortest_first" in subprocess.check_output([sys.executable, ROOT / "examples" / "own_method.py"], text=True)
+
+
+def test_equal_mean_values_tie_whatever_the_seeds():
+    records = [
+        Record(str(base), "f", "tct", method, "method", seed, "{}", 5, 2, "", "", (base + step) / 10)
+        for base in range(1000, 1090)
+        for method, steps in {"best": [0], "once": [7], "thrice": [7, 7, 7], "spread": [4, 6, 11]}.items()
+        for seed, step in enumerate(steps)
+    ]
+    pairs = nwexact.Comparison(records).to_dict()["wilcoxon"]
+    assert [pair["ties"] for pair in pairs if pair["first"] != "best"] == [90] * 3
+
+
+def test_seeds_stop_at_the_highest(tmp_path):
+    options = {"seeds": 3, "store": tmp_path / "runs.db"}
+    with pytest.raises(nwexact.InputError, match=f"at most {2**63 - 3}"):
+        nwexact.compare(PLANS[0], ["cna"], seed=np.int64(2**63 - 2), **options)
+    runs = nwexact.compare(PLANS[0], ["cna"], seed=2**63 - 3, **options).runs
+    assert (runs[-1]["seed"], runs[-1]["error"]) == (2**63 - 1, None)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "cure"),
+    [
+        ("PRAGMA max_page_count = 1", "Free some space"),
+        ("PRAGMA query_only = 1", "writable"),
+        ("lock", "Another program"),
+    ],
+)
+def test_a_failed_write_does_not_call_the_store_damaged(monkeypatch, tmp_path, trouble, cure):
+    store, connect = tmp_path / "runs.db", sqlite3.connect
+    nwexact.compare(PLANS[0], ["rc1"], store=store)
+
+    def troubled(path, timeout):
+        connection = connect(path, timeout=0)
+        other.execute("BEGIN IMMEDIATE") if trouble == "lock" else connection.execute(trouble)
+        return connection
+
+    with contextlib.closing(connect(store)) as other, monkeypatch.context() as patch:
+        patch.setattr(sqlite3, "connect", troubled)
+        with pytest.raises(nwexact.InputError, match=cure) as caught:
+            nwexact.compare(PLANS, ["rc1", "cna"], seeds=10, store=store)
+    assert "Restore" not in str(caught.value)
+    assert len(nwexact.compare(PLANS, ["rc1"], store=store).runs) == 3
+
+
+def test_a_damaged_store_is_called_so(tmp_path):
+    (tmp_path / "runs.db").write_bytes((FIXTURES / "store_v1.db").read_bytes()[:5000])
+    with pytest.raises(nwexact.InputError, match="Restore a copy"):
+        nwexact.Comparison.load(tmp_path / "runs.db")
