@@ -16,6 +16,7 @@ class Kinds(NamedTuple):
     slope: int
     counts: Ints
     of_job: Ints
+    never: int
 
     @property
     def size(self) -> int:
@@ -33,7 +34,7 @@ class Kinds(NamedTuple):
         jobs = np.setdiff1d(np.arange(self.size), placed)
         kinds, of_job, counts = np.unique(self.of_job[jobs], return_inverse=True, return_counts=True)
         lengths = self.lengths[np.ix_(np.append(kinds, self.of_job[placed[-1]]), np.append(kinds, -1))]
-        return Kinds(lengths, self.slope, counts, of_job), jobs
+        return Kinds(lengths, self.slope, counts, of_job, self.never), jobs
 
 
 def merge(path: Path) -> Kinds:
@@ -56,7 +57,7 @@ def merge(path: Path) -> Kinds:
     if len(leaders) < path.size:
         nodes = [*leaders, path.size]
         lengths = lengths[np.ix_(nodes, nodes)]
-    return Kinds(lengths, path.slope, np.bincount(of_job), of_job)
+    return Kinds(lengths, path.slope, np.bincount(of_job), of_job, path.never)
 
 
 class Tally(NamedTuple):

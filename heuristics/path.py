@@ -9,6 +9,8 @@ Ints: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[Any]
 Order: TypeAlias = NDArray[np.int64]
 
+NO_LENGTH = 2**62
+
 
 class Path(NamedTuple):
     """Visit every job once, from the start node, at the least weighted length.
@@ -18,10 +20,13 @@ class Path(NamedTuple):
     to a copy of itself.
 
     The last arc has weight 1, and each arc before it `slope` more: 1 for total completion time, 0 for makespan.
+
+    A forbidden arc has the length `never`, which is above all others. A search may take it as merely very dear.
     """
 
     lengths: Ints
     slope: int
+    never: int = NO_LENGTH
 
     @property
     def size(self) -> int:
@@ -41,3 +46,8 @@ def cost(path: Path, order: Order) -> int:
     """The weighted length of `order`."""
     before = np.concatenate(([path.size], order[:-1]))
     return int(weights(len(order), path.slope) @ path.lengths[before, order])
+
+
+def is_allowed(path: Path, order: Order) -> bool:
+    """Whether `order` keeps off the forbidden arcs."""
+    return path.never == NO_LENGTH or bool(path.lengths[np.append(path.size, order[:-1]), order].max() < path.never)

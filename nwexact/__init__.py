@@ -12,7 +12,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from nwexact._version import __version__
-from nwexact.errors import InputError, NwexactError, SolverError
+from nwexact.errors import InputError, NoSchedule, NwexactError, SolverError
 from nwexact.system.shadowing import refuse_shadowing
 
 refuse_shadowing()
@@ -32,6 +32,7 @@ __all__ = [
     "Comparison",
     "InputError",
     "Instance",
+    "NoSchedule",
     "NwexactError",
     "Operation",
     "Progress",

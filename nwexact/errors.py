@@ -11,3 +11,11 @@ class InputError(NwexactError, ValueError):
 
 class SolverError(NwexactError, RuntimeError):
     """A solver could not be loaded, or a method returned something that the checker rejects."""
+
+
+class NoSchedule(NwexactError):
+    """There is no order to give. `proved` is true if none exists, and false if none was found in time."""
+
+    def __init__(self, message: str, proved: bool = False) -> None:
+        super().__init__(message)
+        self.proved = proved

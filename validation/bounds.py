@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from validation.checker import Ints, Line, Rejected, gaps_between
+from validation.checker import Ints, Line, Rejected, forbidden_between, gaps_between
 
 
 class Relaxed(NamedTuple):
-    """Jobs that can stand in for each other, as one node each. `gaps` has a last row for the idle line."""
+    """Jobs that can stand in for each other, as one node each. `gaps` has a last row for the idle line, and -1 for never."""
 
     gaps: Ints
     multipliers: list[int]
@@ -31,7 +31,7 @@ def lookalikes(line: Line, multipliers: Sequence[int]) -> tuple[Ints, Ints]:
 def _relax(line: Line, multipliers: Sequence[int]) -> Relaxed:
     """Jobs with different data are interchangeable too, when their gaps to and from every job agree."""
     jobs, copies = lookalikes(line, multipliers)
-    gaps = gaps_between(line, jobs)
+    gaps = np.where(forbidden_between(line, jobs), -1, gaps_between(line, jobs))
     ranks = {multiplier: rank for rank, multiplier in enumerate(set(multipliers))}
     kept, copies = _first_of_each(np.column_stack([gaps[:-1], gaps.T, [ranks[multipliers[j]] for j in jobs]]), copies)
     return Relaxed(gaps[np.ix_(np.append(kept, -1), kept)], [multipliers[job] for job in jobs[kept]], copies)
@@ -48,6 +48,7 @@ def lagrangian_bound(line: Line, multipliers: Sequence[int], scale: int, step: i
     if len(multipliers) != jobs or scale < 1 or step < 1:
         raise Rejected("the certificate needs one multiplier per job, and a positive scale and step")
     gaps, credits, copies = _relax(line, multipliers)
+    barred, gaps = gaps.T < 0, np.maximum(gaps, 0)
     if (gaps % step).any():
         raise Rejected(f"the certificate's step, {step}, does not divide the times")
     never = 4 * jobs * (jobs * int(gaps.max()) // step * scale + max(map(abs, credits))) + 1
@@ -58,12 +59,13 @@ def lagrangian_bound(line: Line, multipliers: Sequence[int], scale: int, step: i
 
     # For each node: the cheapest walk to it, the node before on that walk, and the cheapest from any other node.
     best, runner_up = weights[0] * into[:, -1] - credit, np.full(len(nodes), never, dtype=whole)
+    best[barred[:, -1]] = never
     before = np.full(len(nodes), -1)
     for weight in weights[1:]:
         walks = weight * into[:, :-1] + best
         returns = np.flatnonzero((before >= 0) & (copies[before] == 1))
         walks[before[returns], returns] += runner_up[returns] - best[returns]
-        walks[lone, lone] = never
+        walks[lone, lone] = walks[barred[:, :-1]] = never
         before = walks.argmin(axis=1)
         best = np.minimum(walks[nodes, before] - credit, never)
         walks[nodes, before] = never

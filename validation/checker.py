@@ -14,18 +14,34 @@ class Rejected(ValueError):
     """A claim about a schedule is false."""
 
 
+class Broken(Rejected):
+    """An order breaks a rule of the line at `job`, which follows `previous`."""
+
+    def __init__(self, previous: int | None, job: int) -> None:
+        super().__init__(f"row {job} may not " + ("come first" if previous is None else f"follow row {previous}"))
+        self.previous, self.job = previous, job
+
+
 @dataclass(frozen=True)
 class Line:
     """A production line in whole time units. `times` has a row per job and a column per machine.
 
     Before a job, a machine needs `setups[job, machine]`, and `changeovers[machine, before, after]` between the
     jobs' `products`. The last `before` row is the idle line, and a single table serves every machine.
+    Where `forbidden[before, after]` is true, the one product may never follow the other.
     """
 
     times: Ints
     setups: Ints | None = None
     changeovers: Ints | None = None
     products: Ints | None = None
+    forbidden: Ints | None = None
+
+    def forbids(self, previous: int | None, jobs: Any) -> Any:
+        """Whether a job, or each of an array of jobs, may not follow `previous`."""
+        if self.forbidden is None or self.products is None:
+            return np.zeros(np.shape(jobs), dtype=np.bool_)
+        return self.forbidden[-1 if previous is None else self.products[previous], self.products[jobs]]
 
     def preparation(self, previous: int | None, jobs: Any) -> Ints | int:
         """How long each machine must be set up between `previous` and a job, or each of an array of jobs."""
@@ -65,6 +81,8 @@ def simulate(line: Line, order: Sequence[int] | Ints) -> Ints:
     ends = np.empty_like(line.times)
     free, previous = np.zeros_like(line.times[0]), None
     for position, job in enumerate(check_order(order, len(line.times))):
+        if line.forbidden is not None and line.forbids(previous, job):
+            raise Broken(previous, job)
         ends[position] = free = line.run(free, previous, job)
         previous = job
     return ends
@@ -91,3 +109,8 @@ def gaps_between(line: Line, jobs: Ints) -> Ints:
         free = np.cumsum(line.times[previous])
         rows.append(line.run(free, previous, jobs)[:, -1] - free[-1])
     return np.array([*rows, line.run(np.zeros_like(line.times[0]), None, jobs)[:, -1]])
+
+
+def forbidden_between(line: Line, jobs: Ints) -> Ints:
+    """Which of `jobs` may not follow which, laid out as in `gaps_between`."""
+    return np.array([line.forbids(previous, jobs) for previous in [*jobs.tolist(), None]])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heuristics.budget import STEPS_PER_UNIT, Budget
-from heuristics.path import Floats, Ints
+from heuristics.path import NO_LENGTH, Floats, Ints
 from nwexact.exact.ascent import Ascent
 from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
 from nwexact.exact.graph import PrunedGraph
@@ -69,7 +69,8 @@ class Climber:
         if isinstance(graph, PrunedGraph):
             self.board.raise_bound(min(bound, graph.ceiling + 1, self.board.value - self.leaves_last_unit), "dp")
         elif bound >= 0:
-            self.board.certify(Certificate(bound, prices[self.run.kinds.of_job], self.relaxation.scale, tight=True))
+            tight = self.run.path.never == NO_LENGTH  # the checker bars the arcs that are only dear here
+            self.board.certify(Certificate(bound, prices[self.run.kinds.of_job], self.relaxation.scale, tight))
         return gain
 
     def price(self, whole: WholeGraph, guess: Floats, most_arcs: int) -> Iterator[None]:

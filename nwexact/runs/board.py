@@ -1,10 +1,12 @@
 """The best order and bound so far, shared by the threads of a run. Values are in the path's units."""
 
+import math
 import threading
 from typing import NamedTuple
 
 from heuristics.budget import Budget
-from heuristics.path import Ints, Order, Path, cost
+from heuristics.path import Ints, Order, Path, cost, is_allowed
+from nwexact.runs.model import dearest
 
 
 class Certificate(NamedTuple):
@@ -25,12 +27,17 @@ class Standing(NamedTuple):
 
 
 class Board:
-    """Stops the budget once the gap is at most `target_gap` percent. With None it never does."""
+    """Stops the budget once the gap is at most `target_gap` percent. With None it never does.
+
+    Until an order keeps the rules, `order` is the cheapest that does not, and `value` is `hopeless`: more than any
+    real order costs. A bound that reaches it proves that there is no order.
+    """
 
     def __init__(self, path: Path, budget: Budget, target_gap: float | None) -> None:
         self._path, self._budget, self._target_gap = path, budget, target_gap
         self._lock = threading.Lock()
-        self.standing = Standing()
+        self.hopeless, self._least_broken = dearest(path) + 1, math.inf
+        self.standing = Standing(value=self.hopeless)
         self.history: list[tuple[float, int, int]] = []
 
     @property
@@ -48,17 +55,21 @@ class Board:
 
     def _post(self, standing: Standing) -> None:
         old, self.standing = self.standing, standing
-        if standing.order is None or (old.value, old.bound) == (standing.value, standing.bound):
+        if standing.bound >= self.hopeless:
+            self._budget.stop()
+        if standing.value == self.hopeless or (old.value, old.bound) == (standing.value, standing.bound):
             return
         self.history.append((self._budget.seconds, standing.value, standing.bound))
         if self._target_gap is not None and 100 * (self.value - self.bound) <= self._target_gap * self.value:
             self._budget.stop()
 
     def offer(self, order: Order) -> None:
-        value = cost(self._path, order)
+        value, allowed = cost(self._path, order), is_allowed(self._path, order)
         with self._lock:
-            if value < self.value:
+            if allowed and value < self.value:
                 self._post(self.standing._replace(order=order.copy(), value=value))
+            elif not allowed and self.value == self.hopeless and value < self._least_broken:
+                self.standing, self._least_broken = self.standing._replace(order=order.copy()), value
 
     def raise_bound(self, bound: int, by: str) -> None:
         """Record a bound that rests on an engine's search."""

@@ -6,9 +6,13 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.compiled import kernel
-from heuristics.path import Ints, Path
+from heuristics.path import NO_LENGTH, Ints, Path, weights
+from nwexact.shop.limits import longest_allowed
 from nwexact.shop.objectives import OBJECTIVES
 from validation.checker import Line
+
+NARROW = 2**31 - 1  # the longest length that 32 bits hold
+LEAST_PENALTY = 8  # a forbidden arc should outweigh this many of the longest for each job
 
 
 class Model(NamedTuple):
@@ -16,6 +20,20 @@ class Model(NamedTuple):
 
     path: Path
     step: int
+
+
+def dearest(path: Path) -> int:
+    """No order that keeps off the forbidden arcs costs more."""
+    if path.never == NO_LENGTH:
+        return NO_LENGTH - 1
+    longest = max(int(row.max(where=row < path.never, initial=0)) for row in path.lengths)
+    return longest * int(weights(path.size, path.slope).sum())
+
+
+def _never(jobs: int, slope: int, longest: int) -> int:
+    """A length for forbidden arcs. If it fits, one of them alone costs more than any order without."""
+    room = NARROW if LEAST_PENALTY * jobs * longest <= NARROW else longest_allowed(jobs)
+    return max(longest + 1, min(room, longest * int(weights(jobs, slope).sum()) + 1))
 
 
 @kernel
@@ -38,7 +56,9 @@ def build(line: Line, objective: str, budget: Budget) -> Model | None:
     remaining = np.cumsum(line.times[:, ::-1], axis=1)[:, ::-1]
     needs = (remaining if line.setups is None else remaining + line.setups) // step
     longest = needs.max() + (0 if line.changeovers is None else line.changeovers.max() // step)
-    narrowest = np.int32 if longest < 2**31 else np.int64
+    slope = OBJECTIVES[objective].slope
+    never = NO_LENGTH if line.forbidden is None else _never(jobs, slope, int(longest))
+    narrowest = np.int32 if (longest if line.forbidden is None else never) <= NARROW else np.int64
     needs = np.ascontiguousarray(needs.T, dtype=narrowest)
     tail_after = np.zeros((jobs + 1, machines), dtype=narrowest)  # the idle line frees every machine at time 0
     tail_after[:jobs] = (remaining - line.times) // step
@@ -52,4 +72,6 @@ def build(line: Line, objective: str, budget: Budget) -> Model | None:
         for tail in range(first, done):
             changeover = line.changeovers[:, line.products[tail] if tail < jobs else -1, line.products] // step
             _fill_rows(lengths, tail_after, np.ascontiguousarray(needs + changeover, dtype=narrowest), tail, tail + 1)
-    return Model(Path(lengths, OBJECTIVES[objective].slope), step) if done > jobs else None
+            if line.forbidden is not None:
+                lengths[tail, :-1][line.forbidden[line.products[tail] if tail < jobs else -1, line.products]] = never
+    return Model(Path(lengths, slope, never), step) if done > jobs else None
