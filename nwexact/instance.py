@@ -76,7 +76,7 @@ class Instance:
             raise InputError(f"setups: give {counted(shape[0], 'row')} of {counted(shape[1], 'time')}, like the times.")
         changeovers = plan.changeovers if changeovers is None else changeovers
         changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
-        line, scale = line_in_ticks(plan.times, setups, changeovers, rows, name, notes)
+        line, scale, too_dear = line_in_ticks(plan.times, setups, changeovers, rows, name, notes)
         self.notes = tuple(notes)
         self._shop = Shop(
             name=name,
@@ -87,6 +87,7 @@ class Instance:
             scale=scale,
             clock=plan.clock,
             unit=plan.unit,
+            too_dear=too_dear,
             files=plan.files,
         )
 

@@ -59,14 +59,14 @@ class Result:
         return gap_percent(self.value, self.lower_bound)
 
     @cached_property
-    def input_order_value(self) -> float:
-        """The value of the jobs in the order in which they were given."""
+    def input_order_value(self) -> float | None:
+        """The value of the jobs in the order in which they were given. None if that order breaks a rule."""
         return input_order_value(shop_of(self.instance), self.objective)
 
     @property
-    def gain_percent(self) -> float:
+    def gain_percent(self) -> float | None:
         """How far `value` is below `input_order_value`."""
-        return gap_percent(self.input_order_value, self.value)
+        return None if self.input_order_value is None else gap_percent(self.input_order_value, self.value)
 
     @property
     def proved_by(self) -> str | None:

@@ -15,7 +15,7 @@ from nwexact.runs.board import Standing
 from nwexact.runs.settings import Settings
 from nwexact.runs.threads import supervise
 from nwexact.shop.data import Shop, rows_named
-from validation.checker import Rejected, check_order, evaluate
+from validation.checker import Broken, Rejected, check_order, evaluate
 
 SOLVE_SECONDS = 10.0
 CERTIFY_SECONDS = 60.0
@@ -144,7 +144,10 @@ def run_method(
     run = attempt.run
     standing, notes = (run.board.standing, run.notes) if run else (Standing(), [])
     order = (rows or list(range(instance.n_jobs))) if standing.order is None else standing.order.tolist()
-    value, bound = evaluate(shop.line, order, settings.objective), standing.bound * attempt.step
+    try:
+        value, bound = evaluate(shop.line, order, settings.objective), standing.bound * attempt.step
+    except Broken:
+        raise attempt.no_schedule() from None
     if bound > value or (standing.order is not None and value != standing.value * attempt.step):
         raise SolverError(
             f"The checker rejects the result of {method.name}. This is a bug in nwexact: please report it."

@@ -40,6 +40,7 @@ STEPS_PER_KIND, STEPS_PER_SCALING = 700, 80_000
 # The beam
 WIDEST = 150_000
 BEAM_BYTES, BYTES_PER_STATE = 1.5e8, 200
+BEAM_MEMORY_SHARE = 0.5
 MEAN_URGENCY, URGENCY_JITTER = 1.35, (-0.2, 0.3)
 
 # Annealing
@@ -65,10 +66,14 @@ class Incumbent(Protocol):
 
 
 class PricedSearch:
-    """Needs two kinds of job or more. `used` is what its cycles have taken of their budgets."""
+    """Needs two kinds of job or more. `used` is what its cycles have taken of their budgets; `memory` is in bytes."""
 
-    def __init__(self, path: Path, kinds: Kinds, split: Split, best: Incumbent, rng: np.random.Generator) -> None:
+    def __init__(
+        self, path: Path, kinds: Kinds, split: Split, best: Incumbent, rng: np.random.Generator, memory: float
+    ) -> None:
         self.path, self.kinds, self.split, self.best, self.rng = path, kinds, split, best, rng
+        self._beam_bytes = min(BEAM_BYTES, BEAM_MEMORY_SHARE * memory)
+        self._tail_bytes = memory - self._beam_bytes
         self.used = 0.0
         self.pricing: Pricing | None = None
         self._cycles = 0
@@ -87,7 +92,7 @@ class PricedSearch:
 
     def _beam(self, kinds: Kinds, pricing: Pricing, budget: Budget) -> Order | None:
         urgency = MEAN_URGENCY * np.exp(self.rng.uniform(*URGENCY_JITTER) if self._cycles else 0)
-        widest = min(WIDEST, int(BEAM_BYTES / (len(kinds.counts) / 4 + BYTES_PER_STATE)))
+        widest = min(WIDEST, int(self._beam_bytes / (len(kinds.counts) / 4 + BYTES_PER_STATE)))
         visits = beam(kinds, pricing.guide(kinds.slope, urgency), widest, budget)
         return None if visits is None else kinds.jobs(visits)
 
@@ -100,6 +105,8 @@ class PricedSearch:
 
     def _rebuild_tail(self, order: Order, share: float, budget: Budget) -> Order:
         head = order[: max(1, int(len(order) * (1 - share)))]
+        if len(np.unique(self.kinds.of_job[order[len(head) :]])) ** 2 * self.kinds.lengths.itemsize > self._tail_bytes:
+            return order  # no room for the tail's own lengths
         kinds, jobs = self.kinds.after(head)
         if len(kinds.counts) < FEWEST_TAIL_KINDS or budget.expired:
             return order

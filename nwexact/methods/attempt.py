@@ -6,9 +6,11 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.reduction import plain_split
+from nwexact.errors import InputError, NoSchedule, NwexactError
 from nwexact.methods.table import Method
 from nwexact.runs.board import Board, Standing
 from nwexact.runs.context import Run
+from nwexact.runs.memory import note_shortfall
 from nwexact.runs.model import build
 from nwexact.runs.settings import Settings
 from nwexact.shop.data import Shop
@@ -30,6 +32,7 @@ class Attempt:
         board = Board(model.path, self.budget, None if self.method.from_paper else settings.target_gap)
         self.step = model.step
         self.run = run = Run(model.path, line.times, settings, self.budget, board, np.random.default_rng(settings.seed))
+        note_shortfall(run, line, searches=not self.method.from_paper)
         if not self.method.from_paper:
             board.offer(np.arange(model.path.size) if start is None else np.array(start))
         if settings.prune:
@@ -39,6 +42,19 @@ class Attempt:
 
     def in_units(self, steps: int) -> float:
         return self.shop.in_units(steps * self.step)
+
+    def no_schedule(self) -> NwexactError:
+        """Why there is no order to give."""
+        name, too_dear = self.shop.name, self.shop.too_dear
+        if self.run is None or self.run.board.bound < self.run.board.hopeless:
+            cure = "It does not look for one; use auto" if self.method.from_paper else "Give it more time"
+            return NoSchedule(f"{name}: {self.method.label} found no order that avoids the forbidden pairs. {cure}.")
+        if too_dear:
+            return InputError(
+                f"{name}: no order avoids the changeovers of {too_dear:,.15g} or more, which are too large to add "
+                "exactly. Make them smaller."
+            )
+        return NoSchedule(f"{name}: no order avoids the forbidden pairs. Allow more of them.", proved=True)
 
     def gains(self, seen: int) -> list[tuple[float, float, float]]:
         """The seconds, value and bound of each gain after the first `seen`."""

@@ -13,7 +13,7 @@ from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circui
 from nwexact.exact.climber import is_affordable
 from nwexact.exact.proof import Proof, second_opinion
 from nwexact.runs.context import Run
-from nwexact.runs.memory import most_threads
+from nwexact.runs.memory import most_threads, thread_bytes
 from nwexact.runs.threads import together
 
 TINY = 30_000  # arcs in the layered graph; on so few, the dynamic programme needs no better start than PH1(p)
@@ -97,7 +97,9 @@ def _solve(run: Run, shares: Shares) -> None:
     forestalls_second_opinion = not settings.prune and shortest_first(kinds, split)[0] >= board.value
     if not forestalls_second_opinion:
         run.bound_cheaply(split)
-    search, *helpers = (PricedSearch(run.path, kinds, split, board, rng) for rng in run.rng.spawn(threads))
+    search, *helpers = (
+        PricedSearch(run.path, kinds, split, board, rng, thread_bytes(run)) for rng in run.rng.spawn(threads)
+    )
     tiny = kinds.size * len(kinds.counts) ** 2 <= TINY and settings.prune and settings.engine != "cpsat"
     steps = _proof(run, search, split, shares.alone if settings.threads == 1 else shares.helped, tiny)
 

@@ -16,6 +16,7 @@ from heuristics.search.greedy import iterated_greedy
 from nwexact.errors import InputError
 from nwexact.methods.auto import SPLIT_SHARE, auto
 from nwexact.runs.context import Run
+from nwexact.runs.memory import thread_bytes
 from nwexact.shop.objectives import OBJECTIVES, find_objective
 
 PAPER_OBJECTIVE = "tct"
@@ -60,7 +61,7 @@ def _priced(way: Callable[[PricedSearch, Budget], None], run: Run) -> None:
     split = balanced_split(run.kinds, run.budget.part(SPLIT_SHARE))
     run.bound_cheaply(split)
     if not run.budget.expired:
-        way(PricedSearch(run.path, run.kinds, split, run.board, run.rng), run.budget)
+        way(PricedSearch(run.path, run.kinds, split, run.board, run.rng, thread_bytes(run)), run.budget)
 
 
 def _ig(run: Run) -> None:

@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from nwexact.errors import InputError
 from nwexact.shop.units import counted, format_time, in_units, listed
 from validation.checker import Line
@@ -19,6 +21,7 @@ class Shop:
     scale: int  # the ticks in one unit of the input
     clock: bool  # whether times are shown as h:mm:ss
     unit: str | None  # what the times count, where the input says so
+    too_dear: float | None  # changeovers from this up were too large to add exactly, and count as forbidden
     files: tuple[str, ...]  # that it was read from, which no output may replace
 
     @property
@@ -51,6 +54,8 @@ def fingerprint(shop: Shop) -> str:
     digest, line = hashlib.sha256(str(shop.scale).encode()), shop.line
     for part in (line.times, line.setups, line.changeovers, line.products):
         digest.update(b"-" if part is None else str(part.shape).encode() + part.astype("<i8").tobytes())
+    if line.forbidden is not None:
+        digest.update(b"forbidden" + line.forbidden.astype(np.bool_).tobytes())
     return digest.hexdigest()
 
 

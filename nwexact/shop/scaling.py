@@ -1,7 +1,10 @@
 """Turn times into whole numbers of ticks without changing them."""
 
+import dataclasses
 import math
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +16,14 @@ from validation.checker import Line
 
 PLAIN_DECIMALS = 9
 LARGEST_DENOMINATOR = 86_400  # a second, in days
-FEWEST_DIGITS_KEPT = 6
+FLOAT_NOISE = 5e-16
+FINE_DIGITS, FEWEST_DIGITS = 9, 5  # that a typical rounded time keeps: with no loss worth a thought, and at the least
+TYPED_DIGITS = 4  # a value with so few was typed, not computed
+TYPED_BY_CHANCE = 0.01  # the share of computed values, such as 32-bit floats, that may look so
 
 
-def _fits(values: Floats, scale: int, tolerance: float) -> bool:
-    scaled = values * scale
-    return bool((np.abs(scaled - np.rint(scaled)) <= tolerance * scaled).all())
+def _is_whole(values: Floats, tolerance: float) -> Floats:
+    return np.abs(values - np.rint(values)) <= tolerance * values
 
 
 def _common_denominator(values: Floats, most: float) -> int | None:
@@ -42,35 +47,67 @@ def exact_scale(values: Floats, most: float) -> int | None:
         return 1 if most >= 1 else None
     values = np.unique(values)
     powers = [10**digits for digits in range(1, 19) if 10**digits <= most]
-    decimal = next((scale for scale in powers if _fits(values, scale, 5e-16)), None)
+    decimal = next((scale for scale in powers if _is_whole(values * scale, FLOAT_NOISE).all()), None)
     if decimal is not None and decimal <= 10**PLAIN_DECIMALS:
         return decimal
     return _common_denominator(values, most) or decimal
 
 
-def rounding_scale(values: Floats, most: float) -> int | None:
-    """The largest power of ten up to `most`, if it keeps enough digits of the largest value to round to."""
+def rounding_scale(values: Floats, most: float, digits: int) -> int | None:
+    """The largest power of ten up to `most`, if rounding to it leaves a typical value `digits` digits.
+
+    Only long tails, such as random floats have, are ever cut: never a time as a person would type it.
+    """
     if most < 1:
         return None
     scale = 10 ** int(math.log10(min(most, 1e18)))
-    return scale if values.max() * scale >= 10 ** (FEWEST_DIGITS_KEPT - 1) else None
+    cut = values[~_is_whole(values * scale, FLOAT_NOISE)]
+    typed = _is_whole(cut / 10 ** np.floor(np.log10(np.maximum(cut, 1e-300))) * 10 ** (TYPED_DIGITS - 1), 1e-14)
+    keeps_enough = not len(cut) or np.median(cut) * scale >= 10 ** (digits - 1)
+    return scale if keeps_enough and typed.sum() <= TYPED_BY_CHANCE * len(cut) else None
 
 
-def _choose_scale(tables: list[Floats], place: str, notes: list[str]) -> int:
-    """The ticks in one unit. The first table holds the times, and the others setups."""
-    jobs = len(tables[0])
-    longest = float(tables[0].sum(axis=1).max()) + sum(float(table.max()) for table in tables[1:])
-    allowed = longest_allowed(jobs)
-    most = allowed / longest if longest else math.inf
+class _Grain(NamedTuple):
+    scale: int
+    rounded: bool
+
+
+def _longest(tables: list[Floats]) -> float:
+    """The first table holds the times, and the others setups."""
+    return float(tables[0].sum(axis=1).max()) + sum(float(table.max()) for table in tables[1:])
+
+
+def _grain(tables: list[Floats], digits: int) -> _Grain | None:
+    longest = _longest(tables)
+    most = longest_allowed(len(tables[0])) / longest if longest else math.inf
     values = np.concatenate([table.ravel() for table in tables])
     if scale := exact_scale(values, most):
-        return scale
-    if scale := rounding_scale(values, most):
-        notes.append(f"Rounded the times to {counted(len(str(scale)) - 1, 'decimal')}, so that sums stay exact.")
-        return scale
+        return _Grain(scale, rounded=False)
+    return _Grain(scale, rounded=True) if (scale := rounding_scale(values, most, digits)) else None
+
+
+def _prohibitive(tables: list[Floats]) -> Iterator[float]:
+    """The changeovers, in the last table, that each cost more than any whole order of smaller ones. Largest first."""
+    jobs, values = len(tables[0]), np.unique(np.append(tables[-1], 0))
+    dearest = jobs * (jobs + 1) / 2 * (_longest(tables[:-1]) + values[:-1])
+    yield from values[1:][values[1:] > dearest][::-1].tolist()
+
+
+def _choose_grain(tables: list[Floats], has_changeovers: bool, place: str) -> tuple[_Grain, float | None]:
+    """How to count, and from which size up changeovers must be taken as forbidden to keep the rest exact."""
+    if grain := _grain(tables, FINE_DIGITS):
+        return grain, None
+    for too_dear in _prohibitive(tables) if has_changeovers else []:
+        if grain := _grain([*tables[:-1], np.where(tables[-1] < too_dear, tables[-1], 0)], FEWEST_DIGITS):
+            return grain, too_dear
+    if grain := _grain(tables, FEWEST_DIGITS):
+        return grain, None
+    jobs, by_changeovers = len(tables[0]), has_changeovers and tables[-1].max() > _longest(tables[:-1])
+    cure = 'Write "never" for a changeover that must not happen' if by_changeovers else "Round the times"
     raise InputError(
-        f"{place}: the times are too large. With {counted(jobs, 'job')}, a job may take {allowed:,} "
-        f"units of its last decimal, and the longest takes {longest:.6g}. Use a larger unit or fewer decimals."
+        f"{place}: the times are too large to add exactly. With {counted(jobs, 'job')}, a job may take "
+        f"{longest_allowed(jobs):,} units of the last decimal, and the longest takes {_longest(tables):.6g}. "
+        f"{cure}, or split the plan."
     )
 
 
@@ -87,9 +124,24 @@ def line_in_ticks(
     products: Ints | None,
     place: str,
     notes: list[str],
-) -> tuple[Line, int]:
-    """The line in whole ticks, and how many of those make one unit. Any rounding is added to `notes`."""
-    extras = (setups, changeovers)
-    scale = _choose_scale([times, *(table for table in extras if table is not None)], place, notes)
-    setups, changeovers = (None if table is None else _ticks(table, scale) for table in extras)
-    return Line(_ticks(times, scale), setups, changeovers, products), scale
+) -> tuple[Line, int, float | None]:
+    """The line in whole ticks, how many make one unit, and the least changeover that was too large, if any.
+
+    An infinite changeover on any machine forbids its pair. Whatever is changed is added to `notes`.
+    """
+    finite = None if changeovers is None else np.where(np.isinf(changeovers), 0, changeovers)
+    tables = [table for table in (times, setups, finite) if table is not None]
+    (scale, rounded), too_dear = _choose_grain(tables, finite is not None, place)
+    if rounded:
+        notes.append(f"Rounded the times to {counted(len(str(scale)) - 1, 'decimal')}, so that sums stay exact.")
+    if too_dear:
+        notes.append(
+            f'Took changeovers of {too_dear:,.15g} or more as "never", so that the other times stay exact. '
+            "Any order without them is better than any order with one."
+        )
+    line = Line(_ticks(times, scale), None if setups is None else _ticks(setups, scale))
+    if changeovers is not None:
+        forbidden = (changeovers >= (too_dear or math.inf)).any(axis=0)
+        line = Line(line.times, line.setups, _ticks(np.where(forbidden, 0, changeovers), scale), products)
+        line = dataclasses.replace(line, forbidden=forbidden) if forbidden.any() else line
+    return line, scale, too_dear

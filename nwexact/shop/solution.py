@@ -5,7 +5,7 @@ from functools import cached_property
 
 from nwexact.shop.data import Shop
 from nwexact.shop.objectives import Objective
-from validation.checker import evaluate
+from validation.checker import Broken, evaluate
 
 PROVERS = {"bound": "the lower bound", "dp": "dynamic programming", "cpsat": "CP-SAT"}
 
@@ -15,8 +15,12 @@ def gap_percent(value: float, lower_bound: float) -> float:
     return 100 * (value - lower_bound) / value if value else 0.0
 
 
-def input_order_value(shop: Shop, objective: str) -> float:
-    return shop.in_units(evaluate(shop.line, range(shop.n_jobs), objective))
+def input_order_value(shop: Shop, objective: str) -> float | None:
+    """None if the order in the file breaks a rule."""
+    try:
+        return shop.in_units(evaluate(shop.line, range(shop.n_jobs), objective))
+    except Broken:
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,22 +46,27 @@ class Solution:
         return gap_percent(self.value, self.lower_bound)
 
     @cached_property
-    def input_order_value(self) -> float:
+    def input_order_value(self) -> float | None:
         return input_order_value(self.shop, self.objective.name)
 
     @property
-    def gain_percent(self) -> float:
-        return gap_percent(self.input_order_value, self.value)
+    def gain_percent(self) -> float | None:
+        return None if self.input_order_value is None else gap_percent(self.input_order_value, self.value)
+
+    def _against_input_order(self) -> str:
+        if (given := self.input_order_value) is None:
+            return "breaks a rule"
+        gain = f"{abs(gap_percent(given, self.value)):.1f}% {'less' if self.value < given else 'more'}"
+        return f"{self.shop.show(given)}; this order takes {'the same' if self.value == given else gain}"
 
     def facts(self) -> dict[str, str]:
         """The summary that people read, by label."""
-        show, given = self.shop.show, self.input_order_value
-        gain = f"{abs(self.gain_percent):.1f}% {'less' if self.value < given else 'more'}"
+        show = self.shop.show
         return {
             self.objective.label.capitalize(): show(self.value),
             "Lower bound": show(self.lower_bound),
             "Gap": f"{self.gap_percent:.3g}%",
             "Status": f"optimal, proved by {PROVERS[self.proved_by]}" if self.proved_by else "feasible",
-            "Order in the file": f"{show(given)}; this order takes {'the same' if self.value == given else gain}",
+            "Order in the file": self._against_input_order(),
             "Method": f"{self.method}, {self.seconds:.2f} s",
         }

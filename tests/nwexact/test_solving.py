@@ -72,3 +72,9 @@ def test_ctrl_c_returns_the_best_so_far():
     calls = []
     result = nwexact.solve(nwexact.read("ta101"), time_limit=600, progress=interrupt)
     assert result.interrupted and result.value <= calls[0].value
+
+
+def test_a_memory_limit_that_cannot_be_kept_says_what_is_needed():
+    plan = nwexact.generate(2500, 3)
+    assert "need about 400 MB" in nwexact.solve(plan, "isa", memory_limit=100).notes[0]
+    assert not nwexact.solve(plan, "isa", memory_limit=400).notes
