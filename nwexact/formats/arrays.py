@@ -1,5 +1,6 @@
 """Times that arrive as Python objects: nested lists, arrays and DataFrames."""
 
+import dataclasses
 import datetime
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +9,11 @@ import numpy as np
 
 from heuristics.path import Floats, Ints
 from nwexact.errors import InputError
+from nwexact.formats.cells import Row, rows_of
+from nwexact.formats.grid import Sheet
 from nwexact.formats.plan import Plan, read_plan
 from nwexact.formats.structured import frame_sheet, is_frame
+from nwexact.formats.tiers import joined
 from nwexact.shop.limits import check_changeovers, check_size
 from nwexact.shop.units import as_time, counted
 
@@ -30,7 +34,7 @@ def _rows_of(table: Any, place: str) -> Any:
         if width != widths[0]:
             raise InputError(
                 f"{place}, row {number}: {counted(width, 'time')}, but row 1 has {widths[0]}. "
-                "Write 0 where a job needs no time."
+                "Give each job a time for every machine, in the order of the line."
             )
     return rows
 
@@ -79,10 +83,21 @@ def changeover_tables(tables: Any, products: Sequence[int] | None, shape: tuple[
     return np.pad(given.astype(np.float64), ((0, 0), (0, count + 1 - given.shape[1]), (0, 0))), rows.astype(np.int64)
 
 
+def _with_tiers(sheet: Sheet, columns: Any) -> Sheet:
+    """A DataFrame's two levels of columns are a header of two rows."""
+    header, *rows = sheet.rows
+    index = [None] * (len(header.cells) - len(columns))
+    upper, lower = rows_of([[*index, *columns.get_level_values(level)] for level in (0, 1)], first=0)
+    headings, units = joined(upper, lower, [])
+    unit_rows = [Row(0, [units.get(column) for column in range(len(header.cells))])] if units else []
+    return dataclasses.replace(sheet, rows=[Row(0, headings.cells), *unit_rows, *rows])
+
+
 def plan_of(times: Any, name: str) -> Plan:
     if isinstance(times, Plan):
         return times
     if is_frame(times):
-        return read_plan(frame_sheet(times, name), {})
+        sheet = frame_sheet(times, name)
+        return read_plan(_with_tiers(sheet, times.columns) if times.columns.nlevels == 2 else sheet, {})
     rows = _rows_of(times, name)
     return Plan(_time_table(rows, name), None, None, [], clock=isinstance(next(iter(rows[0])), datetime.timedelta))

@@ -8,14 +8,17 @@ import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.formats.cells import Row, is_time, loosely, text_of
-from nwexact.formats.grid import Grid, Sheet, find_grid
+from nwexact.formats.cells import Row, is_dash, is_time, loosely, text_of
+from nwexact.formats.grid import Grid, Sheet
+from nwexact.formats.headings import unit_in
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.plan import Plan, read_plan
 from nwexact.formats.sources import one_table
-from nwexact.formats.times import TimeReader
+from nwexact.formats.stated_units import is_unit_column
+from nwexact.formats.table import find_grid
+from nwexact.formats.times import DURATION, TimeReader, refuse_faulty
 from nwexact.shop.limits import check_changeovers
-from nwexact.shop.units import counted, listed
+from nwexact.shop.units import clipped, counted, listed
 from nwexact.system.files import FilePath
 
 IDLE = ("start", "idle", "initial", "none")
@@ -26,12 +29,30 @@ def _names(names: list[str] | None, count: int) -> list[str]:
 
 
 def _open(file: FilePath, options: ReadOptions) -> tuple[str, Sheet | Plan]:
-    return one_table(os.fspath(file), {"encoding": options.get("encoding")})
+    return one_table(
+        os.fspath(file), {"encoding": options.get("encoding"), "skip_hidden": options.get("skip_hidden", False)}
+    )
 
 
-def _check_unit(plan: Plan, clock: bool | None, place: str) -> None:
-    if clock is not None and clock != plan.clock:
-        raise InputError(f"{place} and the plan mix h:mm:ss with plain numbers. Write the times of both in one way.")
+def _unit_of(plan: Plan) -> str | None:
+    return DURATION if plan.clock else plan.unit
+
+
+def _agree_on_unit(plan: Plan, stated: str | None, place: str) -> list[str]:
+    """Notes on what is assumed where only the plan, or only the other file, has a unit."""
+    if (stated is None and plan.clock) or (stated == DURATION and plan.unit is None):
+        raise InputError(
+            f"{place} and the plan mix h:mm:ss with plain numbers. "
+            "Write the times of both in one way, or give the numbers a unit, as in Time (min)."
+        )
+    if stated is None and plan.unit:
+        return [f"Took its times as {plan.unit}, like the plan's. If they are not, add their unit, as in Time (min)."]
+    if stated and plan.unit is None:
+        plan.unit = stated
+        return [
+            f"Its times are in {stated}; took the plan's as such too. If they are not, add their unit, as in Bake (h)."
+        ]
+    return []
 
 
 def _matched(wanted: list[str], offered: list[str] | None, count: int, place: str, noun: str) -> list[int]:
@@ -47,15 +68,16 @@ def _matched(wanted: list[str], offered: list[str] | None, count: int, place: st
     if len(set(offered)) < len(offered):
         raise InputError(f"{place} lists a {noun} twice. Keep one entry for each.")
     if missing := [name for name in dict.fromkeys(wanted) if name not in index and loosely(name) not in index]:
-        raise InputError(f"{place} has nothing for the {noun} {listed(missing)}. Add it, with 0 where none is needed.")
+        raise InputError(f"{place} has nothing for the {noun} {listed(missing)}. Check the names, or add it.")
     return [index[name if name in index else loosely(name)] for name in wanted]
 
 
 def read_setups(file: FilePath, plan: Plan, options: ReadOptions) -> Floats:
     """A table laid out like a plan. Machines that it does not name need no setup."""
     place, table = _open(file, options)
-    given = table if isinstance(table, Plan) else read_plan(table, {"decimal": options.get("decimal")})
-    _check_unit(plan, given.clock if given.times.any() else None, place)
+    shared: ReadOptions = {"decimal": options.get("decimal"), "blank_as_zero": options.get("blank_as_zero", False)}
+    given = table if isinstance(table, Plan) else read_plan(table, shared, _unit_of(plan))
+    given.notes += _agree_on_unit(plan, _unit_of(given), place) if given.times.any() else []
     jobs, machines = _names(plan.products, len(plan.times)), _names(plan.machines, plan.times.shape[1])
     rows = _matched(jobs, given.products, len(given.times), place, "job")
     if given.machines is None:
@@ -72,14 +94,15 @@ Entry = tuple[str | None, str, str, Row, int]  # machine, from, to, and the cell
 
 
 def _listed_entries(grid: Grid, machine: int | None, before: int, after: int) -> Iterator[Entry]:
-    rest = [
-        index for index in range(grid.width) if index not in (machine, before, after) and grid.role_of(index) != "index"
-    ]
+    others = (index for index in range(grid.width) if index not in (machine, before, after))
+    rest = [index for index in others if grid.role_of(index) != "index" and not is_unit_column(grid, index)]
     per_machine = machine is None and grid.first_with("time", "setup") is None and len(rest) > 1
     time = grid.first_with("time", "setup")
     if time is None and not per_machine and len(rest) != 1:
         raise InputError(f'{grid.place} needs one column of times. Call it "time".')
     for row in grid.rows:
+        refuse_faulty(grid, row, before)
+        refuse_faulty(grid, row, after)
         for column in rest if time is None else [time]:
             on = grid.name_of(column) if per_machine else None if machine is None else text_of(row.cells[machine])
             yield on, text_of(row.cells[before]), text_of(row.cells[after]), row, column
@@ -87,7 +110,7 @@ def _listed_entries(grid: Grid, machine: int | None, before: int, after: int) ->
 
 def _matrix_entries(grid: Grid, machine: int | None, products: list[str]) -> Iterator[Entry]:
     """Rows are the job before, and columns the job after. Names that are missing follow the plan's order."""
-    columns = [index for index in range(grid.width) if index != machine]
+    columns = [index for index in range(grid.width) if index != machine and not is_unit_column(grid, index)]
     named = grid.headings is not None and (
         grid.role_of(columns[0]) is not None or grid.name_of(columns[0]) not in products
     )
@@ -102,6 +125,10 @@ def _matrix_entries(grid: Grid, machine: int | None, products: list[str]) -> Ite
             yield None if machine is None else text_of(row.cells[machine]), before, after, row, column
 
 
+def _is_unused(cell: Any) -> bool:
+    return is_dash(cell) or text_of(cell).casefold() in ("", "x")
+
+
 def _read_tables(file: FilePath, plan: Plan, products: list[str], options: ReadOptions) -> dict[str | None, Floats]:
     """A from-to table for each machine that the file names, or under None for the whole line."""
     place, sheet = _open(file, options)
@@ -113,7 +140,10 @@ def _read_tables(file: FilePath, plan: Plan, products: list[str], options: ReadO
     entries = list(
         _listed_entries(grid, machine, before or 0, after or 0) if is_list else _matrix_entries(grid, machine, products)
     )
-    reader = TimeReader(grid, (row.cells[column] for *_, row, column in entries), options.get("decimal"))
+    reader = TimeReader(grid, sorted({column for *_, column in entries}), options, _unit_of(plan))
+    if not is_list:  # the headings are products, and the corner may hold the unit
+        reader.column_units = {column: unit for column, unit in reader.column_units.items() if column in grid.units}
+        grid.unit = unit_in(grid.name_of(int(machine == 0))) or grid.unit
     index: dict[str, Any] = dict.fromkeys(IDLE, len(products))
     index |= {spelling(name): at for spelling in (loosely, str) for at, name in enumerate(products)}
     tables: dict[str | None, Floats] = {}
@@ -122,7 +152,7 @@ def _read_tables(file: FilePath, plan: Plan, products: list[str], options: ReadO
         tail, head = (index.get(name, index.get(loosely(name))) for name in (one, other))
         if tail is None or head is None:
             unknown[one if tail is None else other] = None
-        elif head < len(products) and not (tail == head and text_of(row.cells[column]).casefold() in ("", "-", "x")):
+        elif head < len(products) and not (tail == head and _is_unused(row.cells[column])):
             check_changeovers(len(tables) + (on not in tables), len(products), place)
             table = (
                 tables[on]
@@ -130,22 +160,20 @@ def _read_tables(file: FilePath, plan: Plan, products: list[str], options: ReadO
                 else tables.setdefault(on, np.full((len(products) + 1, len(products)), np.nan))
             )
             if not np.isnan(table[tail, head]):
-                raise InputError(f"{grid.where(row, column)}: {one} to {other} is given twice. Keep one of them.")
+                pair = f"{clipped(one)} to {clipped(other)}"
+                raise InputError(f"{grid.where(row, column)}: {pair} is given twice. Keep one of them.")
             table[tail, head] = reader.read(row, column, one)
-    _check_unit(plan, reader.clock, place)
+    notes = [*grid.notes, *reader.finish(), *(_agree_on_unit(plan, reader.stated_unit, place) if reader.met else [])]
 
     between = ~np.eye(len(products), dtype=np.bool_)
     absent = [np.argwhere(np.isnan(table[:-1]) & between) for table in tables.values()]
     if len(products) > 1 and (not tables or (not is_list and any(map(len, absent)))):
         tail, head = next((pairs[0] for pairs in absent if len(pairs)), (0, 1))
         raise InputError(
-            f"{place} has no changeover from {products[tail]} to {products[head]}. Add it, or check the names."
+            f"{place} has no changeover from {clipped(products[tail])} to {clipped(products[head])}. "
+            "Check the names, or add it."
         )
-    notes = [
-        *grid.notes,
-        *reader.notes,
-        "Read changeovers" + (", from each row to each column." if not is_list else "."),
-    ]
+    notes.append("Read changeovers" + (", from each row to each column." if not is_list else "."))
     if unknown:
         notes.append(f"Left out {listed(list(unknown))}, which the plan does not have.")
     if unlisted := sum(map(len, absent)):

@@ -5,11 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from nwexact.errors import InputError
-from nwexact.formats.cells import is_time, text_of
-from nwexact.formats.grid import NO_VALUE, Grid
-from nwexact.formats.headings import plain, setup_of
+from nwexact.formats.cells import Faulty, is_dash, is_time, is_word, text_of
+from nwexact.formats.doubts import check_machines
+from nwexact.formats.grid import Grid
+from nwexact.formats.header import NO_VALUE
+from nwexact.formats.headings import LEFT_OUT, may_be_total, plain, run_of, setup_of
 from nwexact.formats.options import ReadOptions, choose, names_in
-from nwexact.shop.units import listed, shown
+from nwexact.formats.stated_units import is_unit_column
+from nwexact.formats.times import refuse_faulty
+from nwexact.formats.totals import adds_up_columns
+from nwexact.shop.units import clipped, listed, shown
 
 
 @dataclass
@@ -25,15 +30,16 @@ def column_named(grid: Grid, name: str) -> int:
 
 
 def _is_text(grid: Grid, column: int) -> bool:
-    cells = grid.column(column)
-    return 2 * sum(cell is not None and not is_time(cell) for cell in cells) > sum(cell is not None for cell in cells)
+    cells = [cell for cell in grid.column(column) if cell is not None and not isinstance(cell, Faulty)]
+    return 2 * sum(map(is_word, cells)) > sum(not is_dash(cell) for cell in cells)
 
 
 def _is_remarks(grid: Grid, column: int) -> bool:
     """Words or dates throughout, and so not times with a slip or a unit in them."""
-    if is_time(grid.rows[0].cells[column]):
+    if is_time(first := grid.rows[0].cells[column]) and not isinstance(first, Faulty):
         return False
-    texts = [text_of(cell) for cell in grid.column(column) if cell is not None]
+    cells = [cell for cell in grid.column(column) if cell is not None and not isinstance(cell, Faulty)]
+    texts = [text_of(cell) for cell in cells if not is_dash(cell)]
     dated = all(re.match(r"\d{1,4}[-./]\d\d?[-./]\d", text) for text in texts)
     worded = not any(is_time(text) or text[0].isdigit() or NO_VALUE.fullmatch(plain(text)) for text in texts)
     return bool(texts) and (dated or (worded and len(grid.rows) > 2))
@@ -46,14 +52,14 @@ def _numbers_the_jobs(grid: Grid) -> bool:
         return False
     if grid.headings and len({re.sub(r"\d+", "", grid.name_of(index)) for index in (0, 1)}) == 1:  # M1, M2
         return False
-    numbers = sorted(map(int, texts))
+    numbers, name = sorted(map(int, texts)), clipped(grid.name_of(0))
     counting = list(map(int, texts)) == list(range(numbers[0], numbers[0] + len(texts)))
     longest = max(len(re.split("[.,:]", text_of(cell))[0]) for row in grid.rows for cell in row.cells[1:])
     if (counting and len(texts) >= 5) or len(str(numbers[0])) == len(str(numbers[-1])) >= max(4, longest + 2):
-        grid.notes.append(f"Read column {grid.name_of(0)} as job numbers. If it is a machine, list it in --machines.")
+        grid.notes.append(f"Read column {name} as job numbers. If it is a machine, list all of them in --machines.")
         return True
     if counting or len(str(numbers[0])) > longest:
-        grid.notes.append(f"Read column {grid.name_of(0)} as a machine. If it numbers the jobs, use --job-column 1.")
+        grid.notes.append(f"Read column {name} as a machine. If it numbers the jobs, use --job-column 1.")
     return False
 
 
@@ -68,22 +74,47 @@ def _job_column(grid: Grid, free: list[int]) -> int | None:
     return 0 if indexed or (0 in free and grid.role_of(0) is None and _numbers_the_jobs(grid)) else None
 
 
+def _is_total(grid: Grid, column: int) -> bool:
+    """ "Prep total" is a total if it adds up, and so is a heading for quantities, as "Jumlah" means both."""
+    name = grid.name_of(column)
+    return grid.role_of(column) == "total" or (
+        (may_be_total(name) or plain(name) == "jumlah") and adds_up_columns(grid, column)
+    )
+
+
 def _is_machine(grid: Grid, column: int) -> bool:
-    role, name = grid.role_of(column), grid.name_of(column)
-    if role in ("job", "total", "other") or (role == "index" and column == 0) or _is_remarks(grid, column):
+    role = grid.role_of(column)
+    if role in LEFT_OUT or (role == "index" and column == 0) or _is_remarks(grid, column):
         return False
-    if role == "index":
-        row = next(row for row in grid.rows if row.cells[column] is not None)
+    if role == "unit" and _is_text(grid, column):
+        return False
+    if role == "index" and (row := next((row for row in grid.rows if row.cells[column] is not None), None)):
+        refuse_faulty(grid, row, column)
         raise InputError(
-            f"{grid.where(row, column)}: {shown(row.cells[column])} has no heading above it. "
-            f"Remove the cell, name the column, or use --ignore {name}."
+            f"{grid.where(row, column)}: {shown(row.cells[column])} has no heading above it. If a comma in a name or "
+            "a number has split a cell, put that cell in quotes. Otherwise name the column, or remove the cell."
         )
-    if role in ("doubtful", "setup", "quantity", "step") and (role != "step" or not re.search(r"\d", name)):
-        raise InputError(
-            f'{grid.place}: column "{name}" may not be a machine. Leave it out with --ignore "{name}", '
-            "or list it with the other machines in --machines."
-        )
-    return True
+    return role != "index"
+
+
+def _pair_setups(grid: Grid, free: list[int], machines: list[int]) -> dict[int, int]:
+    """Each machine's column of setups, among the `free` ones."""
+    wanted = {index: name for index in free if grid.headings and (name := setup_of(grid.name_of(index)))}
+    others = [index for index in machines or free if index not in wanted] if wanted else []
+    by_name = {spelling(grid.name_of(index)): index for spelling in (run_of, plain) for index in others}
+    unlisted = {run_of(grid.name_of(index)) for index in range(grid.width) if wanted and index not in wanted}
+    setups: dict[int, int] = {}
+    for index, machine in wanted.items():
+        if machine not in by_name and machine in unlisted:  # the user leaves the machine out
+            continue
+        if machine not in by_name or by_name[machine] in setups:
+            fault = "another column has those of" if machine in by_name else "there is no machine"
+            raise InputError(
+                f"{grid.place}: column {shown(grid.name_of(index))} looks like setups, but {fault} {shown(machine)}. "
+                "Name it after its machine, as in Setup Bake. If it is a machine, list all of them in --machines."
+            )
+        setups[by_name[machine]] = index
+    return setups
 
 
 def ignored(grid: Grid, options: ReadOptions, others: Sequence[str] = ()) -> set[int]:
@@ -91,35 +122,32 @@ def ignored(grid: Grid, options: ReadOptions, others: Sequence[str] = ()) -> set
     return {column_named(grid, name) for name in names_in(options.get("ignore")) if name not in others}
 
 
-def assign(grid: Grid, options: ReadOptions) -> Columns:
+def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
+    """`dropped` are the jobs that --ignore names."""
     found = Columns(machines=[column_named(grid, name) for name in names_in(options.get("machines"))])
     if len(set(found.machines)) < len(found.machines):
         raise InputError("--machines names a column twice. List each machine once, in the order of the line.")
-    spoken_for = ignored(grid, options, [text_of(cell) for cell in grid.column(0)]) | set(found.machines)
-    free = [index for index in range(grid.width) if index not in spoken_for]
+    spoken_for = ignored(grid, options, dropped) | set(found.machines)
+    free = [index for index in range(grid.width) if index not in spoken_for and not is_unit_column(grid, index)]
     found.job = column_named(grid, str(job)) if (job := options.get("job_column")) else _job_column(grid, free)
     free = [index for index in free if index != found.job]
+    totals = [index for index in free if _is_total(grid, index)]
+    free = [index for index in free if index not in totals]
     found.quantity = next((index for index in free if grid.role_of(index) == "quantity"), None)
     free = [index for index in free if index != found.quantity]
-
-    by_name = {plain(grid.name_of(index)): index for index in found.machines or free}
-    for index in list(free) if grid.headings else []:
-        if (machine := setup_of(grid.name_of(index))) is not None:
-            if machine not in by_name:
-                raise InputError(
-                    f'{grid.place}: column "{grid.name_of(index)}" looks like setups, but there is no machine '
-                    f'"{machine}". Rename it, use --ignore, or list it in --machines.'
-                )
-            found.setups[by_name[machine]] = index
-            free.remove(index)
-    found.machines = found.machines or [index for index in free if _is_machine(grid, index)]
+    found.setups = _pair_setups(grid, free, found.machines)
+    free = [index for index in free if index not in found.setups.values()]
+    if not found.machines:
+        found.machines = [index for index in free if _is_machine(grid, index)]
+        check_machines(grid, found.machines)
+        found.setups = {machine: index for machine, index in found.setups.items() if machine in found.machines}
     if not found.machines:
         raise InputError(
             f"{grid.place} has no column of times. Add a column per machine, or name them with --machines."
         )
 
     unused = [index for index in free if index not in found.machines and grid.role_of(index) != "index"]
-    for total, why in ((True, "as a total"), (False, "as not a machine. To choose the machines, use --machines")):
-        if names := [grid.name_of(index) for index in unused if (grid.role_of(index) == "total") == total]:
+    for columns, why in ((totals, "as a total"), (unused, "as not a machine. To choose the machines, use --machines")):
+        if names := [grid.name_of(index) for index in columns]:
             grid.notes.append(f"Left out the column{'s' * (len(names) > 1)} {listed(names)}, {why}.")
     return found

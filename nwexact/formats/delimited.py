@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from nwexact.errors import InputError
-from nwexact.formats.cells import Row, is_time, tidy
+from nwexact.formats.cells import Row, is_dash, is_time, tidy
 from nwexact.formats.headings import role_of
+from nwexact.formats.words import unit_named
 
 SEPARATORS = "\t;|,"  # on a tie the earlier wins, since a comma may be a decimal mark
 SAMPLE_LINES, SAMPLE_CHARACTERS = 60, 300_000
@@ -32,7 +33,8 @@ def _split(text: str, separator: str, place: str) -> Iterator[Row]:
 
 
 def _digits_in_times(rows: list[list[str]]) -> int:
-    return sum(len(re.sub(r"\D", "", cell)) for row in rows if len(row) > 1 for cell in row if is_time(cell.strip()))
+    cells = (cell for row in rows if len(row) > 1 for cell in row)
+    return sum(len(re.sub(r"\D", "", cell)) for cell in cells if is_time(tidy(cell.strip())))
 
 
 def _separator(sample: list[str]) -> str | None:
@@ -53,31 +55,46 @@ def _separator(sample: list[str]) -> str | None:
     return None if best == "," and spaced > scores[best] and not has_header else best
 
 
+def _is_unit_of(before: str, word: str) -> bool:
+    if not unit_named(word):
+        return False
+    return not before.endswith((")", "]")) if word[0] in "([" else word.islower() and is_time(f"{before} {word}")
+
+
 def _words(line: str) -> list[str]:
-    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+    """A unit stays with the number before it, and one in brackets with its heading."""
+    words: list[str] = []
+    for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line):
+        if words and not bare[:1].isdigit() and _is_unit_of(words[-1], bare):
+            words[-1] += f" {bare}"
+        else:
+            words.append(quoted or bare)
+    return words
 
 
 def _trailing_times(words: list[str]) -> int:
-    return sum(1 for _ in itertools.takewhile(is_time, reversed(words)))
+    return sum(1 for _ in itertools.takewhile(lambda word: is_time(tidy(word)) or is_dash(word), reversed(words)))
 
 
 def _split_on_spaces(text: str, sample: list[str]) -> Iterator[Row]:
     """The times are the last words of a line, and what comes before them is a name, spaces and all."""
     rows = [_words(line) for line in sample if not line.startswith("# ")]
-    timed = [words for words in rows if _trailing_times(words)]
+    timed = [
+        words for words in rows if _trailing_times(words) and not all(map(is_dash, words[-_trailing_times(words) :]))
+    ]
     times = min(Counter(map(_trailing_times, timed)).most_common(), key=lambda pair: (-pair[1], pair[0]), default=(0,))[
         0
     ]
-    named = 2 * sum(len(words) > times for words in timed) > len(timed) and any(not is_time(w[0]) for w in timed)
+    named = 2 * sum(len(words) > times for words in timed) > len(timed) and any(not is_time(tidy(w[0])) for w in timed)
     if named and any(len(words) == times > 1 and role_of(words[0]) == "job" and words not in timed for words in rows):
         times -= 1  # every name ends in a number, as in "Lot 7"
     for number, line in enumerate(io.StringIO(text), start=1):
         words, aligned = _words(line), re.split(r"\s{2,}|\t", line.strip())
         if line.startswith("# "):
             words = ["# " + words[1], *words[2:]] if len(words) > 1 else []
-        elif not any(map(is_time, words)) and len(aligned) in (times, times + named):
+        elif not any(is_time(tidy(word)) for word in words) and len(aligned) in (times, times + named):
             words = aligned
-        elif named and len(words) > times and any(map(is_time, words[-times:])):
+        elif named and len(words) > times and any(is_time(tidy(word)) for word in words[-times:]):
             words = [" ".join(words[:-times]), *words[-times:]]
         yield Row(number, [tidy(word) for word in words])
 

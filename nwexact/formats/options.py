@@ -7,7 +7,8 @@ from typing import TypedDict
 
 from nwexact.errors import InputError
 from nwexact.formats.cells import loosely
-from nwexact.shop.units import listed
+from nwexact.formats.headings import without_unit
+from nwexact.shop.units import listed, shown
 from nwexact.system.files import FilePath
 
 
@@ -36,10 +37,15 @@ def names_in(given: str | Sequence[object] | None) -> list[str]:
 
 
 def choose(names: Sequence[str], wanted: str, place: str, noun: str) -> int:
-    """The index of the one of `names` that `wanted` means: a name, or a number from 1."""
+    """The index of the one of `names` that `wanted` means: a name, with or without its unit, or a number from 1."""
     for spelling in (str, loosely):
         if spelling(wanted) in (spelt := [spelling(name) for name in names]):
             return spelt.index(spelling(wanted))
     if re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    raise InputError(f'{place} has no {noun} "{wanted}". Choose from {listed(list(names), 12)}, or give its number.')
+    bare = [loosely(without_unit(name)) for name in names]
+    if bare.count(name := loosely(without_unit(wanted))) == 1:
+        return bare.index(name)
+    raise InputError(
+        f"{place} has no {noun} {shown(wanted)}. Choose from {listed(list(names), 12)}, or give its number."
+    )

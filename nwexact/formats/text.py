@@ -8,7 +8,9 @@ import unicodedata
 from typing import NamedTuple
 
 from nwexact.errors import InputError
+from nwexact.formats.headings import role_of, unit_in
 from nwexact.shop.limits import MOST_FILE_BYTES
+from nwexact.shop.units import shown
 
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +22,8 @@ CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp125
 CODE_PAGES += ["koi8_r", "cp932", "gb18030", "big5", "cp949", "euc_jp"]
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 SAMPLE_BYTES = 200_000
+HEADING_LINES, HEADING_BYTES = 5, 500
+COMMON_SHARE = 0.8  # of the characters in Chinese names, those among the 3,755 most used
 
 
 class Decoded(NamedTuple):
@@ -63,16 +67,53 @@ def _reads_as_western(text: str) -> bool:
     return True
 
 
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _reads_as_chinese(sample: bytes) -> bool:
+    """Common GBK characters start with B0 to D7. Korean stops at C8, and Japanese has its kana at A4 and A5."""
+    pairs = re.findall(rb"[\x81-\xfe].", sample)
+    firsts = [pair[0] for pair in pairs if pair[0] not in (0xA1, 0xA3)]  # less the punctuation
+    common = [pair[0] for pair in pairs if 0xB0 <= pair[0] <= 0xD7 and pair[1] > 0xA0]
+    if not common or len(common) < COMMON_SHARE * len(firsts) or {0xA4, 0xA5} & set(firsts):
+        return False
+    return max(common) > 0xC8 and _decodes(sample, "gb18030")
+
+
+def _known_headings(sample: bytes, encoding: str) -> int:
+    lines = (line[:HEADING_BYTES].decode(encoding, errors="replace") for line in sample.splitlines()[:HEADING_LINES])
+    cells = [cell for line in lines for cell in re.split('[,;\t|"]', line) if len(cell) > 1 and not cell.isascii()]
+    return sum(role_of(cell) not in (None, "doubtful") or bool(unit_in(cell)) for cell in cells)
+
+
 def _guess(data: bytes) -> str:
-    """The encoding of text that has no mark and is not UTF-8. Detectors often mistake short Western files."""
+    """The encoding of text that has no mark and is not UTF-8. Detectors often mistake short files."""
     sample = b"\n".join(line for line in data[:SAMPLE_BYTES].splitlines() if not line.isascii())
-    if _reads_as_western(sample.decode("cp1252", errors="replace")):
+    known = {page: _known_headings(sample, page) for page in CODE_PAGES if _decodes(data, page)}
+    pages = [page for page, count in known.items() if count == max(known.values())]
+    if len(pages) < 2:
+        return pages[0] if pages else "latin-1"
+    western = sample.decode("cp1252", errors="replace")
+    has_accented_words = re.search(r"[a-z][\xc0-\xff]|[\xc0-\xff][a-z]", western)
+    if (
+        "gb18030" in pages
+        and _reads_as_chinese(sample)
+        and not has_accented_words
+        and re.search(rb"[\xb0-\xbf]", sample)
+    ):
+        return "gb18030"
+    if "cp1252" in pages and _reads_as_western(western):
         return "cp1252"
     from charset_normalizer import from_bytes
 
     names = re.sub(rb"[,;\t|][-\d.,;:\t| ]*([,;\t|]|$)", b" ", sample, flags=re.MULTILINE)
-    match = from_bytes(names, cp_isolation=CODE_PAGES).best()
-    return match.encoding if match else "latin-1"
+    match = from_bytes(names, cp_isolation=pages).best()
+    return match.encoding if match else pages[0]
 
 
 def _decode_unmarked(data: bytes) -> tuple[str, str]:
@@ -109,7 +150,7 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> Decoded:
             text, chosen = _decode_unmarked(data.removeprefix(codecs.BOM_UTF8))
             notes = (f"The file is not plain UTF-8, and was read as {chosen}. If names look wrong, use --encoding.",)
     except LookupError:
-        raise InputError(f'There is no text encoding "{encoding}". Try utf-8, utf-16 or cp1252.') from None
+        raise InputError(f"There is no text encoding {shown(encoding)}. Try utf-8, utf-16 or cp1252.") from None
     except UnicodeError:
         raise InputError(
             f"{place} is cut short or is not {chosen} text. Save it as UTF-8, or use --encoding."

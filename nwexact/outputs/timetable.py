@@ -12,10 +12,10 @@ from nwexact.errors import InputError
 from nwexact.outputs.tables import Cell, Figure, Table, csv_text
 from nwexact.shop.data import Shop
 from nwexact.shop.solution import Solution
-from nwexact.shop.units import format_time, in_units
+from nwexact.shop.units import MILLISECONDS, format_time, in_units
 from validation.checker import simulate
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+SECONDS = {unit: length / 1000 for unit, length in MILLISECONDS.items()}
 SHORT = {"s": "seconds", "sec": "seconds", "secs": "seconds", "min": "minutes", "mins": "minutes", "h": "hours"}
 SHORT |= {"hr": "hours", "hrs": "hours", "d": "days"}
 
@@ -61,7 +61,8 @@ class Clock(NamedTuple):
             raise InputError(f'There is no unit "{unit}". Choose from {", ".join(SECONDS)}.')
         bracketed = (re.search(r"[(\[](\w+)[)\]]$", name) for name in shop.machine_names)
         stated = {_unit_named(match[1]) for match in bracketed if match} - {None}
-        known = "seconds" if shop.clock else _unit_named(unit) if unit else stated.pop() if len(stated) == 1 else None
+        own = shop.unit or (stated.pop() if len(stated) == 1 else None)
+        known = "seconds" if shop.clock else _unit_named(unit) if unit else own
         if start is None:
             return cls(shop.scale, None, known)
         note = None if known else "Took the times as minutes. If they are not, use --unit."

@@ -5,16 +5,41 @@ import math
 import numbers
 import re
 from decimal import Decimal
+from fractions import Fraction
 
 from nwexact.errors import InputError
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+MILLISECONDS = {
+    "seconds": 1000,
+    "minutes": 60_000,
+    "hours": 3_600_000,
+    "days": 86_400_000,
+    "weeks": 604_800_000,
+    "milliseconds": 1,
+}
+LARGEST_TIME = 1e290  # still finite in any unit
+LONGEST_VALUE, LONGEST_NAME = 40, 60  # in a message
+
+
+def clipped(value: object, longest: int = LONGEST_NAME) -> str:
+    """A user's text on one line, and short enough for a message."""
+    text = " ".join(str(value).split())
+    return text if len(text) <= longest else text[: longest - 3] + "..."
 
 
 def shown(value: object) -> str:
     """A user's value inside a message."""
-    text = " ".join(str(value).split())
-    return f'"{text if len(text) <= 40 else text[:37] + "..."}"'
+    return f'"{clipped(value, LONGEST_VALUE)}"'
+
+
+def converted(time: float, unit: str, to: str) -> float:
+    """The float nearest to the exact result, taking `time` as the decimal that was written.
+
+    >>> converted(1.1, "hours", "minutes"), 1.1 * 3600, converted(1.1, "hours", "seconds")
+    (66.0, 3960.0000000000005, 3960.0)
+    """
+    return float(Fraction(repr(time)) * MILLISECONDS[unit] / MILLISECONDS[to])
 
 
 def as_time(value: object, place: str) -> float:
@@ -24,17 +49,17 @@ def as_time(value: object, place: str) -> float:
     elif isinstance(value, str) and NUMBER.fullmatch(value.strip()):
         number = float(value)
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
-        number = float(value) if value != value or abs(value) < 1e300 else math.inf  # type: ignore[operator]
+        number = float(value) if value != value or abs(value) < LARGEST_TIME else math.inf  # type: ignore[operator]
     elif value is None or (isinstance(value, str) and not value.strip()):
         number = math.nan
     else:
-        raise InputError(f"{place}: {shown(value)} is not a time. Write 0 if the job needs no time there.")
+        raise InputError(f"{place}: {shown(value)} is not a time. Write how long it takes, as a number.")
     if math.isnan(number):
-        raise InputError(f"{place}: the time is missing. Write 0 if the job needs no time there.")
+        raise InputError(f"{place}: the time is missing. Fill it in, with 0 only if the job needs no time there.")
     if number < 0:
         raise InputError(f"{place}: {shown(value)} is negative. A time is 0 or more.")
-    if math.isinf(number):
-        raise InputError(f"{place}: {shown(value)} is too large for a time. Write a finite number.")
+    if number > LARGEST_TIME:
+        raise InputError(f"{place}: {shown(value)} is too large for a time. Correct it.")
     return number
 
 
@@ -66,4 +91,4 @@ def counted(number: int, noun: str) -> str:
 
 def listed(names: list[str] | tuple[str, ...], at_most: int = 8) -> str:
     """Names for a message, with the middle of a long list left out."""
-    return ", ".join(names if len(names) <= at_most else [*names[: at_most - 2], "...", names[-1]])
+    return ", ".join(map(clipped, names if len(names) <= at_most else [*names[: at_most - 2], "...", names[-1]]))

@@ -56,12 +56,64 @@ def test_a_plan_reads_back(tmp_path, saved):
     assert (list(instance.job_names), instance.times.tolist()) == (jobs, times)
 
 
+LANGUAGES = [  # job, quantity, due date, total, and the words for seconds, minutes and hours
+    ("Product", "Quantity", "Due date", "total", "s", "min", "hours"),
+    ("Produto", "Quantidade", "Prazo", "total", "segundos", "minutos", "horas"),
+    ("Opdracht", "Aantal", "Leverdatum", "totaal", "sec", "minuten", "uur"),
+    ("Zlecenie", "Ilość", "Termin realizacji", "razem", "sek", "min", "godz."),
+    ("Ürün", "Miktar", "Teslim tarihi", "toplam", "sn", "dk", "saat"),
+    ("Изделие", "Количество", "Срок", "итого", "сек", "мин", "ч"),
+    ("Produk", "Jumlah", "Jatuh tempo", "total", "detik", "menit", "jam"),
+    ("产品", "数量", "交货期", "合计", "秒", "分钟", "小时"),
+    ("製品", "個数", "納期", "合計", "秒", "分", "時間"),
+]
+SECONDS = (1, 60, 3600)
+
+
+@st.composite
+def planners_sheets(draw):
+    job, quantity, due, total, *words = draw(st.sampled_from(LANGUAGES))
+    machines = ["Mix", "Prove", "Bake", "Pack"][: draw(st.integers(2, 4))]
+    units = [draw(st.integers(0, 2)) for _ in machines]
+    place = draw(st.sampled_from(["headings", "row", "cells", "two rows"]))
+    named = [f"{machine} ({words[unit]})" for machine, unit in zip(machines, units, strict=True)]
+    rows = {
+        "headings": [[job, quantity, *named, due]],
+        "row": [[job, quantity, *machines, due], ["", "", *(words[unit] for unit in units), ""]],
+        "cells": [[job, quantity, *machines, due]],
+        "two rows": [[job, quantity, "Line 1", *[""] * (len(machines) - 1), due], ["", "", *named, ""]],
+    }[place]
+
+    def cells(times):
+        return [f"{time} {words[unit]}" if place == "cells" else time for time, unit in zip(times, units, strict=True)]
+
+    expected, subtotals = [], draw(st.booleans())
+    a_job = st.lists(st.integers(1, 99), min_size=len(machines), max_size=len(machines))
+    for family in ("Bread", "Cake")[: draw(st.integers(1, 2))]:
+        group = draw(st.lists(a_job, min_size=1, max_size=3))
+        for number, times in enumerate(group):
+            lots = draw(st.integers(1, 2))
+            rows.append([f"{family} {number}", lots, *cells(times), 480])
+            expected += [[t * SECONDS[u] / SECONDS[units[0]] for t, u in zip(times, units, strict=True)]] * lots
+        rows += [[f"{family} {total}", "", *cells(map(sum, zip(*group, strict=True))), ""]] * subtotals
+    text = io.StringIO()
+    csv.writer(text, delimiter=draw(st.sampled_from(",;\t"))).writerows(rows)
+    return text.getvalue().encode(), expected
+
+
+@settings(QUICK, max_examples=300)
+@given(planners_sheets())
+def test_units_tiers_subtotals_and_languages_read_back(tmp_path, sheet):
+    (tmp_path / "plan").write_bytes(sheet[0])
+    assert nwexact.read(tmp_path / "plan").times.tolist() == sheet[1]
+
+
 def assert_read_or_refused(file, data):
     file.write_bytes(data)
     try:
         instance = nwexact.read(file)
     except nwexact.InputError as error:
-        assert file.name in str(error)
+        assert file.name in str(error) and len(str(error)) < 700
     else:
         assert instance.times.size > 0 and instance.times.min() >= 0
 
@@ -74,6 +126,12 @@ PIECES = [
     "time",
     "Qty",
     "Setup ",
+    " min",
+    "(h)",
+    "Unit",
+    "#N/A",
+    "a total",
+    ",,",
     "instance a\n",
     '"times"',
 ]

@@ -1,0 +1,52 @@
+"""The words that tables use, in all the languages of `words.toml`."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from importlib import resources
+
+from nwexact.shop.units import MILLISECONDS
+
+LONGEST_HEADING = 200
+UNSPACED = "\u3040-\u30ff\u4e00-\u9fff"  # scripts that put no spaces between words
+_LANGUAGES = tomllib.loads(resources.files(__package__).joinpath("words.toml").read_text(encoding="utf-8"))
+_BASE_LETTERS = str.maketrans("\u0131\u0142", "il")  # Turkish and Polish letters that Unicode does not decompose
+
+
+@functools.lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """Lower case, without accents or punctuation.
+
+    >>> folded("Durée_(Min)")
+    'duree (min)'
+    """
+    text = unicodedata.normalize("NFKD", text[:LONGEST_HEADING]).casefold().translate(_BASE_LETTERS)
+    return " ".join(re.sub(r"[_.:/\\\u00b0-]", " ", re.sub("[\u0300-\u036f]", "", text)).split())
+
+
+def words(*keys: str) -> list[str]:
+    return [folded(word) for language in _LANGUAGES.values() for key in keys for word in language.get(key, [])]
+
+
+def any_of(*keys: str) -> str:
+    """A pattern for the words under `keys`."""
+    return "(?:" + "|".join(map(re.escape, sorted(set(words(*keys)), key=lambda word: (-len(word), word)))) + ")"
+
+
+def holding(*keys: str) -> str:
+    """A pattern for a text with one of the words under `keys` in it."""
+    unspaced = [word for word in words(*keys) if re.match(f"[{UNSPACED}]{{2}}", word)]
+    return ".*(?:" + "|".join([rf"\b{any_of(*keys)}\b", *unspaced]) + ").*"
+
+
+_UNITS = {word: unit for unit in MILLISECONDS for word in words(unit)}
+
+
+def unit_named(word: str) -> str | None:
+    """The unit of time that a word means.
+
+    >>> unit_named("Std."), unit_named("(min)"), unit_named("kg")
+    ('hours', 'minutes', None)
+    """
+    return _UNITS.get(folded(word).strip("()[] "))
