@@ -5,7 +5,7 @@ from typing import Any
 
 from nwexact.errors import InputError
 from nwexact.formats.cells import Faulty, Row, is_time, is_word, text_of
-from nwexact.formats.header import SAMPLE_ROWS, is_comment, usual
+from nwexact.formats.header import SAMPLE_ROWS, counts_up, is_comment, usual
 from nwexact.formats.headings import may_be_total, plain, role_of
 from nwexact.shop.units import shown
 
@@ -128,17 +128,18 @@ def _check_above(above: list[Row], header: Row | None, place: str) -> None:
 
 
 def _check_headers(header: Row | None, data: list[Row], place: str) -> None:
-    corner = plain(header.filled[0]) if header and is_word(header.filled[0]) else None
-    for index, (before, row, after) in enumerate(zip(data, data[1:], data[2:], strict=False)):
-        if is_time(row.filled[-1]) and plain(row.filled[0]) != corner:
+    """A header in the data is a row of words after a gap or a title, or one that starts as headers do."""
+    corner = plain(header.filled[0]) if header else None
+    for before, row, after in zip(data, data[1:], data[2:], strict=False):
+        is_apart = row.number > before.number + 1 or len(before.filled) == 1
+        if not is_apart and is_time(row.filled[-1]):
             continue
-        is_apart = row.number > before.number + 1 or (index > 0 and len(before.filled) == 1 and not before.n_times)
-        has_no_times = not row.n_times and sum(map(is_word, row.cells)) > 1
-        is_headed = plain(row.filled[0]) == corner or role_of(row.filled[0]) in ("job", "from", "machine")
-        if after.n_times and (
-            (has_no_times and (is_apart or is_headed))
-            or (is_apart and is_headed and row.n_times and role_of(row.filled[0]))
-        ):
+        has_corner = role_of(row.filled[0]) in ("job", "from", "machine")
+        if row.n_times:  # as in "Job,1,2,3"
+            is_header = is_apart and has_corner and (counts_up(row.filled[1:], 1) or counts_up(row.filled[1:], 0))
+        else:
+            is_header = sum(map(is_word, row.cells)) > 1 and (is_apart or has_corner or plain(row.filled[0]) == corner)
+        if is_header and after.n_times:
             raise _two_tables(place, f"another starts in row {row.number}, with {_text(row)}")
 
 

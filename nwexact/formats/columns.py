@@ -9,7 +9,7 @@ from nwexact.formats.cells import Faulty, is_dash, is_time, is_word, text_of
 from nwexact.formats.doubts import check_machines
 from nwexact.formats.grid import Grid
 from nwexact.formats.header import NO_VALUE
-from nwexact.formats.headings import LEFT_OUT, may_be_total, plain, run_of, setup_of
+from nwexact.formats.headings import LEFT_OUT, is_count_or_total, may_be_total, plain, run_of, setup_of
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.stated_units import is_unit_column
 from nwexact.formats.times import refuse_faulty
@@ -78,7 +78,7 @@ def _is_total(grid: Grid, column: int) -> bool:
     """ "Prep total" is a total if it adds up, and so is a heading for quantities, as "Jumlah" means both."""
     name = grid.name_of(column)
     return grid.role_of(column) == "total" or (
-        (may_be_total(name) or plain(name) == "jumlah") and adds_up_columns(grid, column)
+        (may_be_total(name) or is_count_or_total(name)) and adds_up_columns(grid, column)
     )
 
 
@@ -86,6 +86,8 @@ def _is_machine(grid: Grid, column: int) -> bool:
     role = grid.role_of(column)
     if role in LEFT_OUT or (role == "index" and column == 0) or _is_remarks(grid, column):
         return False
+    if grid.headings and isinstance(heading := grid.headings[column], Faulty):
+        raise InputError(f"{grid.place}: the heading {shown(heading)} cannot be read. {heading.why}")
     if role == "unit" and _is_text(grid, column):
         return False
     if role == "index" and (row := next((row for row in grid.rows if row.cells[column] is not None), None)):

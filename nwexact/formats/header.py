@@ -23,8 +23,10 @@ def is_comment(row: Row) -> bool:
 def is_unit_row(row: Row) -> bool:
     """Units throughout, but for a first cell that may say so."""
     cells = [text_of(cell) for cell in (row.filled if row.cells[0] is None else row.filled[1:]) if not is_dash(cell)]
-    if row.n_times or not cells:
+    if row.n_times:
         return False
+    if not cells:  # dashes, which under a name are a job's
+        return row.cells[0] is None
     known = sum(
         bool(unit_named(cell.partition("/")[0]) or is_measure(cell) or CLOCK_FORM.fullmatch(plain(cell)))
         for cell in cells

@@ -6,7 +6,7 @@ import unicodedata
 from typing import Any
 
 from nwexact.formats.cells import text_of
-from nwexact.formats.words import LONGEST_HEADING, UNSPACED, any_of, folded, holding, unit_named
+from nwexact.formats.words import LONGEST_HEADING, UNSPACED, any_of, folded, holding, unit_named, words
 
 JOB_DATA = ("due", "deadline", "release", "weight", "priority", "family")
 LEFT_OUT = ("job", "total", "other", *JOB_DATA)
@@ -37,13 +37,14 @@ _ROLES = {
     "doubtful": rf"{holding(*_NOT_TIMES, 'suspect')}|{any_of('doubtful')}",
     "unlikely": any_of("unlikely"),
 }
-_PATTERNS = {role: re.compile(words) for role, words in _ROLES.items()}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _SETUP_OF = re.compile(rf"{_SETUP}(?: on | for | |(?<=[{UNSPACED}]))(.+)|(.+?)(?: |(?=[{UNSPACED}])){_SETUP}")
 _RUN_OF = re.compile(rf"(?:{_ROLES['time']}) (?P<before>.+)|(?P<after>.+?) (?:{_ROLES['time']})")
 _TOTAL, _SUBTOTAL = re.compile(holding("total", "subtotal")), re.compile(holding("subtotal"))
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]\W*")
 _TRAILING = re.compile(rf"(.+?)(?:[\s_,:/-]+{any_of('in')})?[\s_,:/-]+([^\W\d_]+)\.?", re.IGNORECASE)
 _PER_PIECE = re.compile(rf"^{any_of('in')} |\s*(/|\bper\b).*", re.IGNORECASE)
+_COUNT_OR_TOTAL = words("count_or_total")
 _MEASURE = re.compile(any_of("measure"))
 _NAMES_TOO = ("second", "day", "week", "tag", "dag", "jam", "ore", "segundo", "seconde")  # "Coat second", "Fill jam"
 
@@ -66,16 +67,18 @@ def suffix_of(heading: Any) -> tuple[str, str]:
     text = " ".join(unicodedata.normalize("NFKC", text_of(heading)[:LONGEST_HEADING]).split())
     if match := _BRACKETED.fullmatch(text):
         return match[1], _PER_PIECE.sub("", match[2].strip())
-    match = _TRAILING.fullmatch(text)
-    if match and not (len(match[2]) == 1 and match[2].isupper()) and match[2].casefold() not in _NAMES_TOO:
-        return match[1], match[2]
-    return text, ""
+    if not (match := _TRAILING.fullmatch(text)):
+        return text, ""
+    name, word = match.groups()
+    is_letter = len(word) == 1 and word.isupper()
+    is_in_name = word.casefold() in _NAMES_TOO or re.search(r" \d\d+$", name)  # "Rest 24 h"
+    return (text, "") if is_letter or is_in_name else (name, word)
 
 
 def unit_in(heading: Any) -> str | None:
     """The unit of time that a heading states."""
     name, suffix = suffix_of(heading)
-    is_unit_alone = len(plain(name)) > 2 and role_of(name) in ("time", None) and plain(name) not in _NAMES_TOO
+    is_unit_alone = len(plain(name)) > 2 and plain(name) not in _NAMES_TOO  # "Minutes"
     return unit_named(suffix) or (unit_named(name) if is_unit_alone else None)
 
 
@@ -89,19 +92,21 @@ def is_measure(word: str) -> bool:
     return "°" in word or _MEASURE.fullmatch(folded(word).strip("()[] ")) is not None
 
 
+def _role(text: str) -> str | None:
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None)
+
+
 @functools.lru_cache(maxsize=4096)
-def _role(words: str) -> str | None:
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), None)
+def _role_of_text(heading: str) -> str | None:
+    if not (text := plain(heading).strip("$").replace("{", "").replace("}", "")):  # LaTeX's $d_{j}$
+        return None
+    name = plain(without_unit(heading))
+    return role if name != text and (role := _role(name)) in ("time", "setup", "total") else _role(text)
 
 
 def role_of(heading: Any) -> str | None:
     """None for a name that says nothing, which is a machine's."""
-    words = plain(heading).strip("$").replace("{", "").replace("}", "")  # LaTeX's $d_{j}$
-    if heading is not None and not words:
-        return None
-    if (role := _role(plain(without_unit(heading)) or words)) in ("time", "setup", "total"):
-        return role
-    return _role(words)
+    return "index" if heading is None else _role_of_text(text_of(heading)[:LONGEST_HEADING])
 
 
 def setup_of(heading: Any) -> str | None:
@@ -123,3 +128,7 @@ def may_be_total(label: Any) -> bool:
 
 def is_total(label: Any) -> bool:
     return role_of(label) == "total" or _SUBTOTAL.fullmatch(folded(text_of(label))) is not None
+
+
+def is_count_or_total(label: Any) -> bool:
+    return plain(label) in _COUNT_OR_TOTAL

@@ -9,7 +9,7 @@ from nwexact.formats.doubts import ignore_option
 from nwexact.formats.grid import Grid
 from nwexact.formats.lots import Plan, keep_jobs, quantity_in, repeated
 from nwexact.formats.options import ReadOptions
-from nwexact.formats.times import TimeReader
+from nwexact.formats.times import TimeReader, refuse_faulty
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import clipped, listed
 
@@ -22,12 +22,14 @@ def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
     columns = assign(grid, options, keep_jobs(grid, options))
     check_size(len(grid.rows), len(columns.machines), grid.place)
     timed = [*columns.machines, *columns.setups.values()]
+    names = [text_of(cell) for cell in grid.column(columns.job)] if columns.job is not None else [""] * len(grid.rows)
+    for index in timed:  # a faulty heading makes the header look like a job
+        refuse_faulty(grid, grid.rows[0], index, names[0])
     reader = TimeReader(grid, timed, options, unit)
     for machine, setup in columns.setups.items():
         if machine in reader.column_units:
             reader.column_units.setdefault(setup, reader.column_units[machine])
     reader.take_unit_from(grid.rows, timed[0])
-    names = [text_of(cell) for cell in grid.column(columns.job)] if columns.job is not None else [""] * len(grid.rows)
     rows = list(zip(grid.rows, names, strict=True))
     table = np.array([[reader.read(row, i, name) for i in timed] for row, name in rows])
     times = table[:, : len(columns.machines)]

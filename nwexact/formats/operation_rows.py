@@ -10,10 +10,9 @@ from nwexact.errors import InputError
 from nwexact.formats.cells import Row, is_dash, is_time, loosely, text_of
 from nwexact.formats.columns import column_named, ignored
 from nwexact.formats.grid import Grid
-from nwexact.formats.headings import unit_in
 from nwexact.formats.lots import Plan, keep_jobs, quantity_in, repeated
 from nwexact.formats.options import ReadOptions, choose, names_in
-from nwexact.formats.stated_units import is_unit_column
+from nwexact.formats.stated_units import is_unit_column, units_in_names
 from nwexact.formats.times import TimeReader, refuse_faulty
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import clipped, listed
@@ -108,8 +107,10 @@ def _check_complete(grid: Grid, operations: Operations, route: list[str], option
 
 def _with_machine_units(grid: Grid, machine: int) -> None:
     """Machines named like "Bake (h)" give the table a column of units."""
-    units = {name: unit_in(name) for name in set(map(text_of, grid.column(machine)))}
-    if all(units.values()) and not any(is_unit_column(grid, index) for index in range(grid.width)):
+    names = list(set(map(text_of, grid.column(machine))))
+    units = dict(zip(names, units_in_names(names), strict=True))
+    are_telling = all(units.values()) or len(set(units.values()) - {None}) > 1
+    if are_telling and not any(is_unit_column(grid, index) for index in range(grid.width)):
         grid.rows = [Row(row.number, [*row.cells, units[text_of(row.cells[machine])]]) for row in grid.rows]
         grid.headings = grid.headings and [*grid.headings, "Unit"]
 

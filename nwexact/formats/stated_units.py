@@ -9,34 +9,35 @@ from nwexact.formats.headings import role_of, suffix_of, unit_in
 from nwexact.formats.words import any_of, folded, unit_named
 
 _IN_A_TITLE = re.compile(rf"(?:[(\[]|\b(?:{any_of('in', 'unit')}|units) )(\w+)(?:[)\],;]|$)")
-_ABOUT_TIMES = re.compile(rf"\b(?:{any_of('time', 'setup', 'unit')}s?|all|zeiten)\b")
+_ABOUT_TIMES = re.compile(rf"\b(?:{any_of('time', 'setup', 'unit')}s?|all)\b")
 
 
 def unit_in_titles(rows: list[Row]) -> str | None:
     """The unit in a title such as "Changeovers (min)" or "All times in hours"."""
-    units = set()
+    units: set[str | None] = set()
     for row in rows:
         title = folded(" ".join(map(text_of, row.filled)))
-        words = _IN_A_TITLE.findall(title)
-        telling = _ABOUT_TIMES.search(title)
-        units |= {
-            unit_named(word)
-            for word in words
-            if telling or (len(word) > 1 and unit_named(word) in ("seconds", "minutes", "hours"))
-        }
+        for word in _IN_A_TITLE.findall(title):
+            is_usual = len(word) > 1 and unit_named(word) in ("seconds", "minutes", "hours")
+            if is_usual or _ABOUT_TIMES.search(title):
+                units.add(unit_named(word))
     units.discard(None)
     return units.pop() if len(units) == 1 else None
 
 
+def units_in_names(names: Sequence[str]) -> list[str | None]:
+    """The unit in each machine's name. A letter is a label where its neighbours are, as in "Oven (C)", "Oven (D)"."""
+    suffixes = [suffix_of(name)[1] for name in names]
+    letters = {suffix for suffix in suffixes if re.fullmatch("[A-Za-z]", suffix)}
+    has_word = any(len(suffix) > 1 and unit_named(suffix) for suffix in suffixes)
+    are_capitals = all(map(str.isupper, letters)) and letters != {"H"} and not has_word
+    labels = letters if are_capitals or not all(map(unit_named, letters)) else set()
+    return [None if suffix in labels else unit_in(name) for name, suffix in zip(names, suffixes, strict=True)]
+
+
 def column_units(grid: Grid, columns: Sequence[int]) -> dict[int, str]:
     """The units of those of `columns` that have one."""
-    headings = {column: grid.name_of(column) for column in columns} if grid.headings else {}
-    suffixes = {column: suffix_of(heading)[1] for column, heading in headings.items()}
-    letters = {suffix for suffix in suffixes.values() if len(suffix) == 1 and suffix.isascii() and suffix.isalpha()}
-    has_word = any(len(suffix) > 1 and unit_named(suffix) for suffix in suffixes.values())
-    are_capitals = all(map(str.isupper, letters)) and letters != {"H"} and not has_word
-    labels = letters if are_capitals or not all(map(unit_named, letters)) else set()  # "Oven (C)", "Oven (D)"
-    units = {column: unit_in(heading) for column, heading in headings.items() if suffixes[column] not in labels}
+    units = dict(zip(columns, units_in_names([grid.name_of(column) for column in columns]), strict=True))
     for column in columns:
         units[column] = unit_named(grid.units.get(column, "").partition("/")[0]) or units.get(column)
     return {column: unit for column, unit in units.items() if unit}
@@ -52,9 +53,10 @@ def is_unit_column(grid: Grid, column: int) -> bool:
         return False
     words = {text_of(cell) for cell in grid.column(column) if cell is not None and not is_dash(cell)}
     if is_headed:
-        return any(map(unit_named, words))
-    units = {unit_named(word) if len(word) > 1 or word.islower() else None for word in words}
-    return None not in units and not units <= {"days", "weeks"}
+        return any(map(unit_named, words - {"m", "M"}))  # which may be metres
+    units = set(map(unit_named, words))
+    is_telling = any(len(word) > 1 or word == "h" or not word.isascii() for word in words)
+    return is_telling and None not in units and not units <= {"days", "weeks"}
 
 
 def unit_columns(grid: Grid, columns: Sequence[int]) -> dict[int, int]:

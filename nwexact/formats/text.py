@@ -82,7 +82,9 @@ def _reads_as_chinese(sample: bytes) -> bool:
     common = [pair[0] for pair in pairs if 0xB0 <= pair[0] <= 0xD7 and pair[1] > 0xA0]
     if not common or len(common) < COMMON_SHARE * len(firsts) or {0xA4, 0xA5} & set(firsts):
         return False
-    return max(common) > 0xC8 and _decodes(sample, "gb18030")
+    has_accented_words = re.search(rb"[a-z][\xc0-\xff][a-z]|[\xc0-\xff][a-z]{2}", sample)
+    has_only_letters = not re.search(rb"[\xa1-\xbf]", sample)  # as Cyrillic capitals are
+    return max(common) > 0xC8 and not has_accented_words and not has_only_letters
 
 
 def _known_headings(sample: bytes, encoding: str) -> int:
@@ -99,13 +101,7 @@ def _guess(data: bytes) -> str:
     if len(pages) < 2:
         return pages[0] if pages else "latin-1"
     western = sample.decode("cp1252", errors="replace")
-    has_accented_words = re.search(r"[a-z][\xc0-\xff]|[\xc0-\xff][a-z]", western)
-    if (
-        "gb18030" in pages
-        and _reads_as_chinese(sample)
-        and not has_accented_words
-        and re.search(rb"[\xb0-\xbf]", sample)
-    ):
+    if "gb18030" in pages and _reads_as_chinese(sample):
         return "gb18030"
     if "cp1252" in pages and _reads_as_western(western):
         return "cp1252"

@@ -9,7 +9,7 @@ import numpy as np
 from heuristics.path import Floats
 from nwexact.formats.cells import CLOCK, Faulty, Row, amounts_in, is_time, is_word, text_of
 from nwexact.formats.grid import Grid
-from nwexact.formats.headings import is_total, may_be_total, plain, role_of
+from nwexact.formats.headings import is_count_or_total, is_total, may_be_total, plain
 from nwexact.shop.units import MILLISECONDS, NUMBER, listed
 
 LABEL_COLUMNS = 3
@@ -43,15 +43,17 @@ def _agreement(row: Floats, sums: Floats, tolerance: float) -> float:
     return float((np.abs(row - sums)[compared] <= tolerance * row[compared]).mean()) if compared.any() else 0.0
 
 
-def _labels(row: Row) -> list[Any]:
-    return [cell for cell in row.cells[:LABEL_COLUMNS] if is_word(cell)]
+def _labels(row: Row, job: int) -> list[Any]:
+    """The words among a row's first cells, and the job's name wherever it stands."""
+    cells = row.cells[:LABEL_COLUMNS] if job < LABEL_COLUMNS else [row.cells[job], *row.cells[:LABEL_COLUMNS]]
+    return [cell for cell in cells if is_word(cell)]
 
 
-def _is_named_total(row: Row, machine: int | None) -> bool:
-    if machine is not None and row.cells[machine] is None and any(map(may_be_total, _labels(row))):
+def _is_named_total(row: Row, job: int, machine: int | None) -> bool:
+    if machine is not None and row.cells[machine] is None and any(map(may_be_total, _labels(row, job))):
         return True  # an operation has a machine
-    labels = _labels(row)[:1] + ([] if machine is None else [row.cells[machine]])
-    return any(is_total(label) or (plain(label) == "jumlah" and role_of(label) == "quantity") for label in labels)
+    labels = _labels(row, job)[:1] + ([] if machine is None else [row.cells[machine]])
+    return any(is_total(label) or is_count_or_total(label) for label in labels)
 
 
 class _Sums:
@@ -82,16 +84,19 @@ class _Sums:
 
 def drop_totals(grid: Grid, machine: int | None = None) -> None:
     """A row named "Total" is one. "Bread total", or a row without a name, is one if it adds up."""
-    named = [_is_named_total(row, machine) for row in grid.rows]
-    worded = [any(map(may_be_total, _labels(row) if machine is None else [row.cells[machine]])) for row in grid.rows]
-    has_names = machine is None and 3 * sum(bool(_labels(row)) for row in grid.rows) > len(grid.rows)
-    nameless = [has_names and not _labels(row) and not is_time(row.cells[0]) for row in grid.rows]
+    job = grid.first_with("job") or 0
+    named = [_is_named_total(row, job, machine) for row in grid.rows]
+    worded = [
+        any(map(may_be_total, _labels(row, job) if machine is None else [row.cells[machine]])) for row in grid.rows
+    ]
+    has_names = machine is None and 3 * sum(bool(_labels(row, job)) for row in grid.rows) > len(grid.rows)
+    nameless = [has_names and not _labels(row, job) and not is_time(row.cells[0]) for row in grid.rows]
     if not any(named + worded + nameless):
         return
     sums = _Sums(grid.rows, [one or other for one, other in zip(named, worded, strict=True)])
     kept, totals, doubted = list[Row](), list[str](), list[str]()
     for index, row in enumerate(grid.rows):
-        label = " ".join(map(text_of, _labels(row))) or f"row {row.number}"
+        label = " ".join(map(text_of, _labels(row, job))) or f"row {row.number}"
         is_unknown = not sums.sizes[index].any() and any(isinstance(cell, Faulty) for cell in row.cells)
         if (
             named[index]
