@@ -16,13 +16,14 @@ from nwexact.shop.units import MILLISECONDS, format_time, in_units
 from validation.checker import simulate
 
 SECONDS = {unit: length / 1000 for unit, length in MILLISECONDS.items()}
+CHOICES = ("seconds", "minutes", "hours", "days")  # for --unit; a sheet may state others
 SHORT = {"s": "seconds", "sec": "seconds", "secs": "seconds", "min": "minutes", "mins": "minutes", "h": "hours"}
 SHORT |= {"hr": "hours", "hrs": "hours", "d": "days"}
 
 
 def _unit_named(word: str) -> str | None:
     word = word.strip().lower()
-    return next((unit for unit in (SHORT.get(word), word, word + "s") if unit in SECONDS), None)
+    return next((unit for unit in (SHORT.get(word), word, word + "s") if unit in CHOICES), None)
 
 
 def _moment(start: datetime | str) -> datetime:
@@ -58,7 +59,7 @@ class Clock(NamedTuple):
     @classmethod
     def of(cls, shop: Shop, start: datetime | str | None, unit: str | None) -> "Clock":
         if unit is not None and _unit_named(unit) is None:
-            raise InputError(f'There is no unit "{unit}". Choose from {", ".join(SECONDS)}.')
+            raise InputError(f'There is no unit "{unit}". Choose from {", ".join(CHOICES)}.')
         bracketed = (re.search(r"[(\[](\w+)[)\]]$", name) for name in shop.machine_names)
         stated = {_unit_named(match[1]) for match in bracketed if match} - {None}
         own = shop.unit or (stated.pop() if len(stated) == 1 else None)
