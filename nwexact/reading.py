@@ -71,13 +71,17 @@ def _files_in(folder: str) -> list[Path]:
 
 def _instance(source: str, name: str, table: Sheet | Plan, options: ReadOptions) -> Instance:
     if isinstance(table, Plan) and (options.get("machines") or options.get("ignore") or options.get("job_column")):
-        raise InputError(f"{name} has no named columns. Drop --machines, --ignore and --job-column.")
+        raise InputError(
+            f"{name} is a bare matrix, with no columns to choose. Drop --machines, --ignore and --job-column."
+        )
     plan = table if isinstance(table, Plan) else read_plan(table, options)
     if file := options.get("setups"):
         if plan.setups is not None:
             raise InputError(f"{name} has setup columns of its own. Drop --setups, or --ignore those columns.")
         plan.setups = read_setups(file, plan, options)
     files = options.get("changeovers")
+    if files and plan.changeovers is not None:
+        raise InputError(f"{name} has setups from job to job of its own. Drop --changeovers, or remove them from it.")
     changeovers, products = read_changeovers(files, plan, options) if files else (None, None)
     sources = [source, options.get("setups"), *(files.values() if isinstance(files, Mapping) else [files])]
     paths = (split_source(os.fspath(one))[0] for one in sources if one)

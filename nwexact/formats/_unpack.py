@@ -20,11 +20,11 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-    sheets: list[tuple[str, bool, list]] = []
+    sheets: list[tuple[str, bool, list, int]] = []
     for about in book.sheets_metadata:
         sheet = book.get_sheet_by_name(about.name)
-        first_row = (sheet.start or (0, 0))[0]
-        sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, [[]] * first_row + sheet.to_python()))
+        top, left = sheet.start or (0, 0)
+        sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, [[]] * top + sheet.to_python(), left))
     pickle.dump(sheets, sys.stdout.buffer)
 
 

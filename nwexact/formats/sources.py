@@ -2,19 +2,27 @@
 
 import os
 import re
+from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 from nwexact.errors import InputError
 from nwexact.formats.arrays import plan_of
 from nwexact.formats.benchmark import is_benchmark, read_benchmark
 from nwexact.formats.delimited import delimited_rows
+from nwexact.formats.documents import is_json, json_sheets
 from nwexact.formats.grid import Sheet
+from nwexact.formats.markup import is_markup, markup_pages
+from nwexact.formats.models import is_model_data, model_plan
 from nwexact.formats.options import ReadOptions, choose
+from nwexact.formats.page import Page
 from nwexact.formats.plan import Plan
-from nwexact.formats.structured import array_of, is_array, is_json, json_sheet
+from nwexact.formats.structured import array_of, is_array
 from nwexact.formats.text import decode, read_bytes
-from nwexact.formats.workbook import is_workbook, workbook_sheets
+from nwexact.formats.workbook import chosen_sheets, is_workbook, workbook_pages
 from nwexact.shop.units import listed
+
+Found = Sequence[tuple[str | None, Sheet | Plan]]  # each table with its name in the file, if it has one
 
 
 def split_source(source: str) -> tuple[str, str | None]:
@@ -23,35 +31,49 @@ def split_source(source: str) -> tuple[str, str | None]:
     return (file, part) if colon and not os.path.exists(source) and os.path.exists(file) else (source, None)
 
 
+def _sheets(pages: list[Page], place: str, part: str | None, options: ReadOptions) -> dict[str, Sheet | Plan]:
+    wanted = part if options.get("sheet") is None else str(options["sheet"])
+    sheets = chosen_sheets(pages, place, wanted, options.get("skip_hidden", False))
+    return {place if one.place == place else f"{place}:{name}": one for name, one in sheets.items()}
+
+
+def _in_text(text: str, place: str, options: ReadOptions) -> Found:
+    if is_json(text):
+        return json_sheets(text, place)
+    if options.get("header") is None and is_benchmark(text):
+        return [(one.name, one.plan) for one in read_benchmark(text, place, options.get("transpose", False))]
+    rows, semicolons = delimited_rows(text, place)
+    return [(None, Sheet(place, rows, semicolons=semicolons))]
+
+
 def tables_in(source: str, options: ReadOptions) -> dict[str, Sheet | Plan]:
     """Each table under its name, which is the file's, or FILE:PART where the file has several."""
     file, part = split_source(source)
     place, data = "standard input" if file == "-" else Path(file).name, read_bytes(file)
-    sheet, transpose = options.get("sheet"), options.get("transpose", False)
     if is_workbook(data):
-        sheets = workbook_sheets(data, place, part if sheet is None else str(sheet))
-        return {place if one.place == place else f"{place}:{name}": one for name, one in sheets.items()}
-    if sheet is not None:
+        return _sheets(workbook_pages(data, place), place, part, options)
+    text, notes = ("", ()) if is_array(data) else decode(data, place, options.get("encoding"))
+    text, transpose = re.sub(r"(?m)^```\w*$", "", text), options.get("transpose", False)  # a pasted table's fence
+    if is_markup(text):
+        tables = _sheets(markup_pages(text, place), place, part, options)
+    elif options.get("sheet") is not None:
         raise InputError(f"{place} is not a workbook, so it has no sheets. Drop --sheet.")
-
-    found: list[tuple[str | None, Sheet | Plan]]
-    if is_array(data):
+    elif is_array(data):
         array = array_of(data, place)
-        found = [(None, plan_of(array.T if transpose else array, place))]
+        tables = _named([(None, plan_of(array.T if transpose else array, place))], place, part)
+    elif not is_json(text) and is_model_data(text):
+        tables = {place: model_plan(text, place, part, transpose)}
     else:
-        text, notes = decode(data, place, options.get("encoding"))
-        text = re.sub(r"(?m)^```\w*$", "", text)  # the fence round a pasted table
-        if is_json(text):
-            found = [(None, json_sheet(text, place))]
-        elif options.get("header") is None and is_benchmark(text):
-            found = list(read_benchmark(text, place, transpose))
-        else:
-            rows, semicolons = delimited_rows(text, place)
-            found = [(None, Sheet(place, rows, semicolons=semicolons))]
-        for _, table in found:
-            table.notes[:0] = notes
+        tables = _named(_in_text(text, place, options), place, part)
+    for table in tables.values():
+        table.notes[:0] = notes
+    return tables
+
+
+def _named(found: Found, place: str, part: str | None) -> dict[str, Sheet | Plan]:
     names = [name or str(number) for number, (name, _) in enumerate(found, start=1)]
-    names = [name if names.count(name) == 1 else str(number) for number, name in enumerate(names, start=1)]
+    uses = Counter(names)
+    names = [name if uses[name] == 1 else str(number) for number, name in enumerate(names, start=1)]
     chosen = range(len(found)) if part is None else [choose(names, part, place, "instance")]
     return {place if len(found) == 1 else f"{place}:{names[index]}": found[index][1] for index in chosen}
 
@@ -60,7 +82,8 @@ def one_table(source: str, options: ReadOptions) -> tuple[str, Sheet | Plan]:
     tables = tables_in(source, options)
     if len(tables) > 1:
         parts = [name.rpartition(":")[2] for name in tables]
-        sheets = " or with --sheet" * isinstance(next(iter(tables.values())), Sheet)
+        first = next(iter(tables.values()))
+        sheets = " or with --sheet" * (isinstance(first, Sheet) and first.place.endswith(f", sheet {parts[0]}"))
         raise InputError(
             f"{source} holds {len(parts)} instances ({listed(parts)}). Name one, as in {source}:{parts[0]}{sheets}."
         )

@@ -1,19 +1,23 @@
 """Workbooks: xlsx, xls and ods."""
 
 import io
+import itertools
 import pickle
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
-from typing import Any
 
 from nwexact.errors import InputError
-from nwexact.formats.cells import is_time, rows_of, tidy
+from nwexact.formats.cells import Faulty, is_time, tidy
 from nwexact.formats.grid import SAMPLE_ROWS, Sheet
 from nwexact.formats.headings import role_of, setup_of
+from nwexact.formats.ods import inspect_ods
 from nwexact.formats.options import choose
+from nwexact.formats.page import Page, sheet_of
 from nwexact.formats.text import too_large
+from nwexact.formats.xls import inspect_xls
+from nwexact.formats.xlsx import inspect_xlsx
 from nwexact.shop.limits import MOST_FILE_BYTES
 from nwexact.shop.units import listed
 
@@ -32,7 +36,7 @@ def _unreadable(place: str) -> InputError:
     )
 
 
-def _unpack(data: bytes, place: str) -> list[tuple[str, bool, list[list[Any]]]]:
+def _unpack(data: bytes, place: str) -> list[Page]:
     if data.startswith(ZIP):
         try:
             unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
@@ -45,29 +49,53 @@ def _unpack(data: bytes, place: str) -> list[tuple[str, bool, list[list[Any]]]]:
         done = subprocess.run(command, input=data, capture_output=True, timeout=PATIENCE_SECONDS, check=True)
     except subprocess.SubprocessError:
         raise _unreadable(place) from None
-    return pickle.loads(done.stdout)
+    return [Page(*sheet) for sheet in pickle.loads(done.stdout)]
 
 
-def _rows_with_times(cells: list[list[Any]]) -> int:
-    filled = (row for row in cells if any(cell != "" for cell in row))
-    return sum(any(is_time(tidy(cell)) for cell in row) for row, _ in zip(filled, range(SAMPLE_ROWS), strict=False))
+def _inspect(data: bytes, pages: list[Page], place: str) -> None:
+    """Add what the fast reader leaves out. It gives errors as blanks, and knows no formulas or hidden rows."""
+    if data.startswith(OLD_EXCEL):
+        inspect_xls(data, pages, place)
+    else:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        (inspect_ods if "content.xml" in archive.namelist() else inspect_xlsx)(archive, pages, place)
 
 
-def workbook_sheets(data: bytes, place: str, wanted: str | None) -> dict[str, Sheet]:
+def workbook_pages(data: bytes, place: str) -> list[Page]:
+    pages = _unpack(data, place)
+    try:
+        _inspect(data, pages, place)
+    except (InputError, ImportError):
+        raise
+    except Exception:  # the parsers raise many kinds, for files whose values are still whole
+        for page in pages:
+            page.notes.append("Could not look for errors, formulas and hidden rows. To have that, save it as xlsx.")
+    return pages
+
+
+def _rows_with_times(page: Page) -> int:
+    """Cells that cannot be known count too, lest another sheet be taken for the plan."""
+    filled = itertools.islice((row for row in page.rows if any(cell != "" for cell in row)), SAMPLE_ROWS)
+    return sum(any(isinstance(cell, Faulty) or is_time(tidy(cell)) for cell in row) for row in filled)
+
+
+def chosen_sheets(found: list[Page], place: str, wanted: str | None, skip_hidden: bool) -> dict[str, Sheet]:
     """The sheet that is `wanted`, or else each visible sheet that may hold a plan."""
-    found = _unpack(data, place)
-    cells = {name: rows for name, _, rows in found}
+    pages = {page.name: page for page in found}
     notes = []
     if wanted is not None:
-        chosen = [list(cells)[choose(list(cells), wanted, place, "sheet")]]
+        chosen = [list(pages)[choose(list(pages), wanted, place, "sheet")]]
     else:
-        timed = {name: _rows_with_times(rows) for name, visible, rows in found if visible}
+        timed = {name: _rows_with_times(page) for name, page in pages.items() if page.visible}
         plans = {name: rows for name, rows in timed.items() if role_of(name) != "setup" and not setup_of(name)} or timed
-        chosen = [name for name, rows in plans.items() if rows >= min(2, max(plans.values())) > 0] or list(cells)[:1]
-        if others := [name for name, rows in cells.items() if rows and name not in chosen]:
+        chosen = [name for name, rows in plans.items() if rows >= min(2, max(plans.values())) > 0] or list(pages)[:1]
+        if others := [name for name, page in pages.items() if page.rows and name not in chosen]:
             cure = "--sheet, --setups FILE:SHEET or --changeovers FILE:SHEET"
             notes.append(f"Left out the sheet{'s' * (len(others) > 1)} {listed(others)}. To use one, give {cure}.")
     if not chosen:
         raise _unreadable(place)
-    places = {name: f"{place}, sheet {name}" if len(cells) > 1 else place for name in chosen}
-    return {name: Sheet(places[name], rows_of(cells[name]), notes=list(notes)) for name in chosen}
+    sheets = {}
+    for name in chosen:
+        sheets[name] = sheet_of(pages[name], f"{place}, sheet {name}" if len(pages) > 1 else place, skip_hidden)
+        sheets[name].notes[:0] = notes
+    return sheets

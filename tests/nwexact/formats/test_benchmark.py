@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 import nwexact
-from support import SHARED, needs_shared
+from nwexact.formats.benchmark import read_benchmark
+from support import SHARED, every_value, needs_shared
 
 TIMES = [[5, 1, 7], [2, 9, 4], [8, 3, 6], [4, 4, 2]]
 JOB_ROWS = "5 1 7\n2 9 4\n8 3 6\n4 4 2\n"
@@ -86,3 +88,80 @@ def test_damage_is_named(saved, text, message):
 def test_public_files(source, value):
     instance = nwexact.read(SHARED / "formats" / source, transpose="machines_first" in source)
     assert nwexact.solve(instance, time_limit=120).value == value
+
+
+SETUPS = [[[0 if i == j else 1 + (3 * i + j + 5 * k) % 7 for j in range(4)] for i in range(4)] for k in range(3)]
+TABLES = ["".join(" ".join(map(str, row)) + "\n" for row in table) for table in SETUPS]
+SSD = "SSD\n" + "".join(f"M{k}\n{table}" for k, table in enumerate(TABLES))
+RELDUE = "Reldue\n-1 20 -1 1\n5 12 -1 3\n-1 -1 -1 2\n0 40 -1 9\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4 3\n" + PAIRS + SSD,
+        "4 3\n" + PAIRS + SSD + RELDUE,
+        "4 3\n" + PAIRS + RELDUE + SSD,
+        "4\n3\n" + JOB_ROWS + "\n".join(TABLES),
+        "4 3\n" + MACHINE_ROWS + "".join(TABLES),
+        "4 3\n" + JOB_ROWS + "Setup times:\n" + "".join(f"Machine {k + 1}\n{TABLES[k]}" for k in (2, 0, 1)),
+        "4 3\n" + JOB_ROWS + "".join(TABLES).replace("0", "-1"),
+        "4 3\n" + JOB_ROWS + "".join(TABLES).replace("0", "999"),
+        TAILLARD + SSD,
+    ],
+)
+def test_setups_go_from_row_to_column_on_each_machine(saved, text):
+    assert every_value(nwexact.read(saved(text))) == every_value(nwexact.Instance(TIMES, changeovers=SETUPS))
+
+
+def test_setups_twice_are_refused(saved):
+    file = saved("4 3\n" + PAIRS + SSD)
+    with pytest.raises(nwexact.InputError, match="Drop --changeovers"):
+        nwexact.read(file, changeovers=file)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4 3\n" + PAIRS + RELDUE,
+        "4\n3\n20 12 30 40\n" + JOB_ROWS,
+        "4 3\n20 12 30 40\n" + PAIRS,
+        "4 3\n20 12 30 40\n" + MACHINE_ROWS,
+        "4 3\n" + JOB_ROWS + "Due dates: 20 12 30 40\nWeights\n1\n2\n3\n4\n",
+    ],
+)
+def test_due_dates_are_left_out_with_a_note(saved, text):
+    instance = nwexact.read(saved(text))
+    assert instance.times.tolist() == TIMES
+    assert "due dates" in instance.notes[-1]
+
+
+def test_terms_are_kept_by_job():
+    terms = read_benchmark("4 3\n" + PAIRS + RELDUE, "data", False)[0].terms
+    np.testing.assert_array_equal(terms.release, [np.nan, 5, np.nan, 0])
+    np.testing.assert_array_equal(terms.due, [20, 12, np.nan, 40])
+    np.testing.assert_array_equal(terms.weight, [1, 3, 2, 9])
+
+
+def test_the_next_instance_is_no_section(saved):
+    instances = nwexact.read_all(saved("2 3\n1 2 3\n4 5 6\n2 2\n7 8\n9 1\n"))
+    assert [one.times.tolist() for one in instances] == [[[1, 2, 3], [4, 5, 6]], [[7, 8], [9, 1]]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("4 3\n" + JOB_ROWS + TABLES[0] + TABLES[1], "cut short after line 13, in the setups of machine 3"),
+        ("4 3\n" + PAIRS + SSD.replace("M2", "M1"), "each machine once"),
+        ("4 3\n" + PAIRS + SSD.replace("0 2 3 4", "0 -2 3 4"), "line 8, value 2.*negative"),
+        ("4 3\n" + PAIRS + RELDUE.replace("-1 3", "-1 -3"), 'line 8: "-3".*weights'),
+        ("4 3\n" + PAIRS + RELDUE.replace("5 12", "12"), "line 8.*4 values"),
+        ("4 3\n" + JOB_ROWS + "Due dates\n1 2 3\n", "3 values for 4 jobs"),
+        ("4 3\n" + MACHINE_ROWS + "1 1 1 1\n", "more rows"),
+        ("5 3\n" + JOB_ROWS, "cut short"),
+    ],
+)
+def test_damaged_sections_are_named_without_advice_that_would_misread(saved, text, message):
+    with pytest.raises(nwexact.InputError, match=message) as error:
+        nwexact.read(saved(text))
+    assert "--no-header" not in str(error.value)
