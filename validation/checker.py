@@ -15,11 +15,14 @@ class Rejected(ValueError):
 
 
 class Broken(Rejected):
-    """An order breaks a rule of the line at `job`, which follows `previous`."""
+    """An order breaks a rule of the line. `rule` has a `{}` for each of `jobs`."""
 
-    def __init__(self, previous: int | None, job: int) -> None:
-        super().__init__(f"row {job} may not " + ("come first" if previous is None else f"follow row {previous}"))
-        self.previous, self.job = previous, job
+    def __init__(self, rule: str, *jobs: int) -> None:
+        super().__init__(rule.format(*(f"row {job}" for job in jobs)))
+        self.rule, self.jobs = rule, jobs
+
+    def told(self, names: Sequence[str]) -> str:
+        return self.rule.format(*(names[job] for job in self.jobs))
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,11 @@ def simulate(line: Line, order: Sequence[int] | Ints) -> Ints:
     free, previous = np.zeros_like(line.times[0]), None
     for position, job in enumerate(check_order(order, len(line.times))):
         if line.forbidden is not None and line.forbids(previous, job):
-            raise Broken(previous, job)
+            raise (
+                Broken("{} may not come first", job)
+                if previous is None
+                else Broken("{} may not follow {}", job, previous)
+            )
         ends[position] = free = line.run(free, previous, job)
         previous = job
     return ends

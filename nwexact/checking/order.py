@@ -8,7 +8,7 @@ from nwexact.errors import InputError
 from nwexact.shop.data import Shop, fingerprint, rows_named
 from nwexact.shop.objectives import Objective
 from nwexact.shop.solution import input_order_value
-from validation.checker import Rejected, evaluate
+from validation.checker import Broken, Rejected, evaluate
 
 
 class Case(NamedTuple):
@@ -27,7 +27,10 @@ def replay(shop: Shop, claim: Mapping[str, Any], objective: Objective, verdict: 
         rows = rows_named(shop, claim["sequence"])
     except InputError as error:
         raise Rejected(str(error)) from None
-    verdict.value = value = shop.in_units(evaluate(shop.line, rows, objective.name))
+    try:
+        verdict.value = value = shop.in_units(evaluate(shop.line, rows, objective.name))
+    except Broken as fault:
+        raise Rejected(f"the order breaks a rule: {fault.told(shop.job_names)}.") from None
     verdict.checked.append(
         f"the order holds each job once, and its {objective.label} is {shop.show(value)} on the simulated machines."
     )

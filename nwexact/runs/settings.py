@@ -9,6 +9,7 @@ from nwexact.errors import InputError
 from nwexact.shop.objectives import find_objective
 
 ENGINES = ("auto", "cpsat", "dp")
+LARGEST_WHOLE = 2**63 - 1
 
 
 def local_cores() -> int:
@@ -16,8 +17,10 @@ def local_cores() -> int:
 
 
 def check_whole(value: object, what: str, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) < 2**63:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"The {what} is {value!r}. Give a whole number, {least} or more.")
+    if int(value) > LARGEST_WHOLE:
+        raise InputError(f"The {what} is too large. Give a whole number from {least} to {LARGEST_WHOLE}.")
 
 
 def check_amount(value: object, what: str) -> None:

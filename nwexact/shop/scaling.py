@@ -141,7 +141,7 @@ def line_in_ticks(
         )
     line = Line(_ticks(times, scale), None if setups is None else _ticks(setups, scale))
     if changeovers is not None:
-        forbidden = (changeovers >= (too_dear or math.inf)).any(axis=0)
+        forbidden = changeovers.max(axis=0) >= (too_dear or math.inf)
         line = Line(line.times, line.setups, _ticks(np.where(forbidden, 0, changeovers), scale), products)
         line = dataclasses.replace(line, forbidden=forbidden) if forbidden.any() else line
     return line, scale, too_dear
