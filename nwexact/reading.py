@@ -8,10 +8,10 @@ from typing import Unpack
 
 from nwexact.errors import InputError
 from nwexact.formats.changeovers import read_changeovers, read_setups
-from nwexact.formats.grid import Sheet
 from nwexact.formats.options import ReadOptions
-from nwexact.formats.plan import Plan, read_plan
+from nwexact.formats.plans.plan import Plan, read_plan
 from nwexact.formats.sources import one_table, split_source, tables_in
+from nwexact.formats.tables.grid import Sheet
 from nwexact.instance import Instance
 from nwexact.system.files import FilePath
 from validation.taillard import INSTANCES, taillard

@@ -9,11 +9,11 @@ import numpy as np
 
 from heuristics.path import Floats, Ints
 from nwexact.errors import InputError
-from nwexact.formats.cells import Row, rows_of
-from nwexact.formats.grid import Sheet
-from nwexact.formats.plan import Plan, read_plan
-from nwexact.formats.structured import frame_sheet, is_frame
-from nwexact.formats.tiers import joined
+from nwexact.formats.files.structured import frame_sheet, is_frame
+from nwexact.formats.plans.plan import Plan, read_plan
+from nwexact.formats.tables.grid import Sheet
+from nwexact.formats.tables.tiers import joined
+from nwexact.formats.vocabulary.cells import Row, rows_of
 from nwexact.shop.limits import check_changeovers, check_size
 from nwexact.shop.units import as_time, counted
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.formats.cells import Row, is_dash, is_time, loosely, text_of
-from nwexact.formats.grid import Grid, Sheet
-from nwexact.formats.headings import unit_in
 from nwexact.formats.options import ReadOptions, choose
-from nwexact.formats.plan import Plan, read_plan
+from nwexact.formats.plans.plan import Plan, read_plan
+from nwexact.formats.plans.times import DURATION, TimeReader, refuse_faulty
 from nwexact.formats.sources import one_table
-from nwexact.formats.stated_units import is_unit_column
-from nwexact.formats.table import find_grid
-from nwexact.formats.times import DURATION, TimeReader, refuse_faulty
+from nwexact.formats.tables.grid import Grid, Sheet
+from nwexact.formats.tables.stated_units import is_unit_column
+from nwexact.formats.tables.table import find_grid
+from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, loosely, text_of
+from nwexact.formats.vocabulary.headings import unit_in
 from nwexact.shop.limits import check_changeovers
 from nwexact.shop.units import clipped, counted, listed
 from nwexact.system.files import FilePath

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from nwexact.errors import InputError
-from nwexact.formats.cells import loosely
-from nwexact.formats.headings import without_unit
+from nwexact.formats.vocabulary.cells import loosely
+from nwexact.formats.vocabulary.headings import without_unit
 from nwexact.shop.units import listed, shown
 from nwexact.system.files import FilePath
 

@@ -8,18 +8,18 @@ from pathlib import Path
 
 from nwexact.errors import InputError
 from nwexact.formats.arrays import plan_of
-from nwexact.formats.benchmark import is_benchmark, read_benchmark
-from nwexact.formats.delimited import delimited_rows
-from nwexact.formats.documents import is_json, json_sheets
-from nwexact.formats.grid import Sheet
-from nwexact.formats.markup import is_markup, markup_pages
-from nwexact.formats.models import is_model_data, model_plan
+from nwexact.formats.files.delimited import delimited_rows
+from nwexact.formats.files.documents import is_json, json_sheets
+from nwexact.formats.files.structured import array_of, is_array
 from nwexact.formats.options import ReadOptions, choose
-from nwexact.formats.page import Page
-from nwexact.formats.plan import Plan
-from nwexact.formats.structured import array_of, is_array
+from nwexact.formats.plans.plan import Plan
+from nwexact.formats.research.benchmark import is_benchmark, read_benchmark
+from nwexact.formats.research.models import is_model_data, model_plan
+from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.text import decode, read_bytes
-from nwexact.formats.workbook import chosen_sheets, is_workbook, workbook_pages
+from nwexact.formats.workbooks.markup import is_markup, markup_pages
+from nwexact.formats.workbooks.page import Page
+from nwexact.formats.workbooks.workbook import chosen_sheets, is_workbook, workbook_pages
 from nwexact.shop.units import listed
 
 Found = Sequence[tuple[str | None, Sheet | Plan]]  # each table with its name in the file, if it has one

@@ -8,7 +8,7 @@ import unicodedata
 from typing import NamedTuple
 
 from nwexact.errors import InputError
-from nwexact.formats.headings import role_of, unit_in
+from nwexact.formats.vocabulary.headings import role_of, unit_in
 from nwexact.shop.limits import MOST_FILE_BYTES
 from nwexact.shop.units import shown
 

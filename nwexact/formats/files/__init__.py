@@ -1,0 +1,1 @@
+"""From delimited text, JSON and DataFrames to rows."""

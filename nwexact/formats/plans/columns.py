@@ -1,0 +1,155 @@
+"""Decide what each column of a plan is. Whatever is left out is named in a note."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from nwexact.errors import InputError
+from nwexact.formats.options import ReadOptions, choose, names_in
+from nwexact.formats.plans.doubts import check_machines
+from nwexact.formats.plans.times import refuse_faulty
+from nwexact.formats.plans.totals import adds_up_columns
+from nwexact.formats.tables.grid import Grid
+from nwexact.formats.tables.header import NO_VALUE
+from nwexact.formats.tables.stated_units import is_unit_column
+from nwexact.formats.vocabulary.cells import Faulty, is_dash, is_time, is_word, text_of
+from nwexact.formats.vocabulary.headings import LEFT_OUT, is_count_or_total, may_be_total, plain, run_of, setup_of
+from nwexact.shop.units import clipped, listed, shown
+
+
+@dataclass
+class Columns:
+    job: int | None = None
+    quantity: int | None = None
+    machines: list[int] = field(default_factory=list)
+    setups: dict[int, int] = field(default_factory=dict)  # a machine's column, and the column of its setups
+
+
+def column_named(grid: Grid, name: str) -> int:
+    return choose([grid.name_of(index) for index in range(grid.width)], name, grid.place, "column")
+
+
+def _is_text(grid: Grid, column: int) -> bool:
+    cells = [cell for cell in grid.column(column) if cell is not None and not isinstance(cell, Faulty)]
+    return 2 * sum(map(is_word, cells)) > sum(not is_dash(cell) for cell in cells)
+
+
+def _is_remarks(grid: Grid, column: int) -> bool:
+    """Words or dates throughout, and so not times with a slip or a unit in them."""
+    if is_time(first := grid.rows[0].cells[column]) and not isinstance(first, Faulty):
+        return False
+    cells = [cell for cell in grid.column(column) if cell is not None and not isinstance(cell, Faulty)]
+    texts = [text_of(cell) for cell in cells if not is_dash(cell)]
+    dated = all(re.match(r"\d{1,4}[-./]\d\d?[-./]\d", text) for text in texts)
+    worded = not any(is_time(text) or text[0].isdigit() or NO_VALUE.fullmatch(plain(text)) for text in texts)
+    return bool(texts) and (dated or (worded and len(grid.rows) > 2))
+
+
+def _numbers_the_jobs(grid: Grid) -> bool:
+    """Whether the first column, under no telling heading, holds order numbers or counts the rows."""
+    texts = [text_of(cell) for cell in grid.column(0)]
+    if grid.width < 2 or len(set(texts)) < max(3, len(texts)) or not all(re.fullmatch("[0-9]{1,15}", t) for t in texts):
+        return False
+    if grid.headings and len({re.sub(r"\d+", "", grid.name_of(index)) for index in (0, 1)}) == 1:  # M1, M2
+        return False
+    numbers, name = sorted(map(int, texts)), clipped(grid.name_of(0))
+    counting = list(map(int, texts)) == list(range(numbers[0], numbers[0] + len(texts)))
+    longest = max(len(re.split("[.,:]", text_of(cell))[0]) for row in grid.rows for cell in row.cells[1:])
+    if (counting and len(texts) >= 5) or len(str(numbers[0])) == len(str(numbers[-1])) >= max(4, longest + 2):
+        grid.notes.append(f"Read column {name} as job numbers. If it is a machine, list all of them in --machines.")
+        return True
+    if counting or len(str(numbers[0])) > longest:
+        grid.notes.append(f"Read column {name} as a machine. If it numbers the jobs, use --job-column 1.")
+    return False
+
+
+def _job_column(grid: Grid, free: list[int]) -> int | None:
+    titled = [index for index in free if grid.role_of(index) == "job"]
+    if titled and (any(_is_text(grid, index) for index in titled) or 0 not in free or not _is_text(grid, 0)):
+        return max(titled, key=lambda index: len(set(map(text_of, grid.column(index)))))
+    indexed = 0 in free and grid.role_of(0) == "index"
+    for index in free[: 1 + indexed][::-1]:
+        if index <= indexed and _is_text(grid, index):
+            return index
+    return 0 if indexed or (0 in free and grid.role_of(0) is None and _numbers_the_jobs(grid)) else None
+
+
+def _is_total(grid: Grid, column: int) -> bool:
+    """ "Prep total" is a total if it adds up, and so is a heading for quantities, as "Jumlah" means both."""
+    name = grid.name_of(column)
+    return grid.role_of(column) == "total" or (
+        (may_be_total(name) or is_count_or_total(name)) and adds_up_columns(grid, column)
+    )
+
+
+def _is_machine(grid: Grid, column: int) -> bool:
+    role = grid.role_of(column)
+    if role in LEFT_OUT or (role == "index" and column == 0) or _is_remarks(grid, column):
+        return False
+    if grid.headings and isinstance(heading := grid.headings[column], Faulty):
+        raise InputError(f"{grid.place}: the heading {shown(heading)} cannot be read. {heading.why}")
+    if role == "unit" and _is_text(grid, column):
+        return False
+    if role == "index" and (row := next((row for row in grid.rows if row.cells[column] is not None), None)):
+        refuse_faulty(grid, row, column)
+        raise InputError(
+            f"{grid.where(row, column)}: {shown(row.cells[column])} has no heading above it. If a comma in a name or "
+            "a number has split a cell, put that cell in quotes. Otherwise name the column, or remove the cell."
+        )
+    return role != "index"
+
+
+def _pair_setups(grid: Grid, free: list[int], machines: list[int]) -> dict[int, int]:
+    """Each machine's column of setups, among the `free` ones."""
+    wanted = {index: name for index in free if grid.headings and (name := setup_of(grid.name_of(index)))}
+    others = [index for index in machines or free if index not in wanted] if wanted else []
+    by_name = {spelling(grid.name_of(index)): index for spelling in (run_of, plain) for index in others}
+    unlisted = {run_of(grid.name_of(index)) for index in range(grid.width) if wanted and index not in wanted}
+    setups: dict[int, int] = {}
+    for index, machine in wanted.items():
+        if machine not in by_name and machine in unlisted:  # the user leaves the machine out
+            continue
+        if machine not in by_name or by_name[machine] in setups:
+            fault = "another column has those of" if machine in by_name else "there is no machine"
+            raise InputError(
+                f"{grid.place}: column {shown(grid.name_of(index))} looks like setups, but {fault} {shown(machine)}. "
+                "Name it after its machine, as in Setup Bake. If it is a machine, list all of them in --machines."
+            )
+        setups[by_name[machine]] = index
+    return setups
+
+
+def ignored(grid: Grid, options: ReadOptions, others: Sequence[str] = ()) -> set[int]:
+    """The columns that the user leaves out. Names among `others` are not columns."""
+    return {column_named(grid, name) for name in names_in(options.get("ignore")) if name not in others}
+
+
+def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
+    """`dropped` are the jobs that --ignore names."""
+    found = Columns(machines=[column_named(grid, name) for name in names_in(options.get("machines"))])
+    if len(set(found.machines)) < len(found.machines):
+        raise InputError("--machines names a column twice. List each machine once, in the order of the line.")
+    spoken_for = ignored(grid, options, dropped) | set(found.machines)
+    free = [index for index in range(grid.width) if index not in spoken_for and not is_unit_column(grid, index)]
+    found.job = column_named(grid, str(job)) if (job := options.get("job_column")) else _job_column(grid, free)
+    free = [index for index in free if index != found.job]
+    totals = [index for index in free if _is_total(grid, index)]
+    free = [index for index in free if index not in totals]
+    found.quantity = next((index for index in free if grid.role_of(index) == "quantity"), None)
+    free = [index for index in free if index != found.quantity]
+    found.setups = _pair_setups(grid, free, found.machines)
+    free = [index for index in free if index not in found.setups.values()]
+    if not found.machines:
+        found.machines = [index for index in free if _is_machine(grid, index)]
+        check_machines(grid, found.machines)
+        found.setups = {machine: index for machine, index in found.setups.items() if machine in found.machines}
+    if not found.machines:
+        raise InputError(
+            f"{grid.place} has no column of times. Add a column per machine, or name them with --machines."
+        )
+
+    unused = [index for index in free if index not in found.machines and grid.role_of(index) != "index"]
+    for columns, why in ((totals, "as a total"), (unused, "as not a machine. To choose the machines, use --machines")):
+        if names := [grid.name_of(index) for index in columns]:
+            grid.notes.append(f"Left out the column{'s' * (len(names) > 1)} {listed(names)}, {why}.")
+    return found

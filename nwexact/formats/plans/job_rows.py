@@ -1,0 +1,58 @@
+"""Tables with a row per job and a column per machine."""
+
+import numpy as np
+
+from heuristics.path import Floats
+from nwexact.formats.options import ReadOptions
+from nwexact.formats.plans.columns import assign
+from nwexact.formats.plans.doubts import ignore_option
+from nwexact.formats.plans.lots import Plan, keep_jobs, quantity_in, repeated
+from nwexact.formats.plans.times import TimeReader, refuse_faulty
+from nwexact.formats.tables.grid import Grid
+from nwexact.formats.vocabulary.cells import text_of
+from nwexact.shop.limits import check_size
+from nwexact.shop.units import clipped, listed
+
+
+def _ends_in_a_sum(table: Floats) -> bool:
+    return len(table) > 2 and bool(table[-1].all()) and np.allclose(table[:-1].sum(axis=0), table[-1], rtol=1e-9)
+
+
+def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
+    columns = assign(grid, options, keep_jobs(grid, options))
+    check_size(len(grid.rows), len(columns.machines), grid.place)
+    timed = [*columns.machines, *columns.setups.values()]
+    names = [text_of(cell) for cell in grid.column(columns.job)] if columns.job is not None else [""] * len(grid.rows)
+    for index in timed:  # a faulty heading makes the header look like a job
+        refuse_faulty(grid, grid.rows[0], index, names[0])
+    reader = TimeReader(grid, timed, options, unit)
+    for machine, setup in columns.setups.items():
+        if machine in reader.column_units:
+            reader.column_units.setdefault(setup, reader.column_units[machine])
+    reader.take_unit_from(grid.rows, timed[0])
+    rows = list(zip(grid.rows, names, strict=True))
+    table = np.array([[reader.read(row, i, name) for i in timed] for row, name in rows])
+    times = table[:, : len(columns.machines)]
+
+    if _ends_in_a_sum(times) and columns.job is not None and not names[-1]:
+        grid.notes.append(f"Left out row {rows.pop()[0].number}, which has no name and is the total of the rows above.")
+        table, times = table[:-1], times[:-1]
+    elif _ends_in_a_sum(times) and times.size > 4:
+        grid.notes.append(f"Row {rows[-1][0].number} is the sum of the rows above. If it is a total, name it Total.")
+    if _ends_in_a_sum(times.T) and times.size > 6 and not options.get("machines"):
+        last, option = clipped(grid.name_of(columns.machines[-1])), ignore_option(grid, columns.machines[-1:])
+        cure = f"use {option}" if option else "name it Total"
+        grid.notes.append(f"Column {last} is the sum of the others. If it is a total, {cure}.")
+
+    products = None if columns.job is None else [name or f"row {row.number}" for row, name in rows]
+    machines = [grid.name_of(index) for index in columns.machines] if grid.headings else None
+    plan = Plan(times, products, machines, [*grid.notes, *reader.finish()])
+    plan.count_in(reader.stated_unit)
+    if columns.setups:
+        plan.setups = np.zeros_like(times)
+        plan.setups[:, [columns.machines.index(machine) for machine in columns.setups]] = table[:, times.shape[1] :]
+        plan.notes.append(f"Read setup times from {listed([grid.name_of(i) for i in columns.setups.values()])}.")
+    if (column := columns.quantity) is None:
+        return plan
+    quantities = [quantity_in(grid, row, column, name) for row, name in rows]
+    return repeated(plan, quantities, grid.place)

@@ -1,0 +1,74 @@
+"""A plan's lots: which rows count, and how many times each."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from heuristics.path import Floats
+from nwexact.errors import InputError
+from nwexact.formats.options import ReadOptions, names_in
+from nwexact.formats.plans.times import DURATION, refuse_faulty
+from nwexact.formats.plans.totals import drop_totals
+from nwexact.formats.tables.grid import Grid
+from nwexact.formats.vocabulary.cells import Row, is_dash, text_of
+from nwexact.shop.limits import check_size
+from nwexact.shop.units import counted, listed, shown
+
+
+@dataclass
+class Plan:
+    """A row per job. `products` are the names in the file, which several lots may share."""
+
+    times: Floats
+    products: list[str] | None
+    machines: list[str] | None
+    notes: list[str]
+    setups: Floats | None = None
+    clock: bool = False
+    unit: str | None = None  # such as "minutes", where the file says so
+    changeovers: Floats | None = None  # that the plan's own file holds: [machine, job before, job after]
+    files: tuple[str, ...] = ()  # that it was read from
+
+    def count_in(self, unit: str | None) -> None:
+        """Take on the unit that a `TimeReader` read the times in."""
+        self.clock, self.unit = unit == DURATION, "seconds" if unit == DURATION else unit
+
+
+def quantity_in(grid: Grid, row: Row, column: int, job: str) -> int:
+    refuse_faulty(grid, row, column, job)
+    text = "0" if is_dash(row.cells[column]) else text_of(row.cells[column])
+    if not (whole := re.fullmatch(r"([0-9]{1,18})([.,]00?)?", text)):
+        raise InputError(
+            f"{grid.where(row, column, job)}: {shown(text)} is not a number of lots. "
+            "Write a whole number. Only if the column does not count lots, leave it out with --ignore."
+        )
+    return int(whole[1])
+
+
+def repeated(plan: Plan, quantities: list[int], place: str) -> Plan:
+    if not any(quantities):
+        raise InputError(f"{place}: every quantity is 0. Give at least one job.")
+    check_size(sum(quantities), plan.times.shape[1], f"{place}, with its quantities")
+    names = plan.products or [str(row + 1) for row in range(len(quantities))]
+    rows = np.repeat(np.arange(len(quantities)), quantities)
+    plan.notes.append(f"The quantities make {counted(len(rows), 'job')} of {counted(len(names), 'product')}.")
+    if none := [name for name, quantity in zip(names, quantities, strict=True) if quantity == 0]:
+        plan.notes.append(f"Left out {listed(none)}, with a quantity of 0.")
+    plan.times, plan.products = plan.times[rows], [names[row] for row in rows]
+    plan.setups = None if plan.setups is None else plan.setups[rows]
+    return plan
+
+
+def keep_jobs(grid: Grid, options: ReadOptions, machine: int | None = None) -> list[str]:
+    """Drop the totals, and the jobs that --ignore names. The result is those names."""
+    unwanted, columns = names_in(options.get("ignore")), sorted({0, grid.first_with("job") or 0})
+    present = {text_of(row.cells[column]) for row in grid.rows for column in columns}
+    dropped = [name for name in unwanted if name in present]
+    drop_totals(grid, machine)
+    if dropped:
+        grid.notes.append(f"Left out the row{'s' * (len(dropped) > 1)} named {listed(dropped)}, as --ignore asks.")
+        grid.rows = [row for row in grid.rows if not any(text_of(row.cells[column]) in dropped for column in columns)]
+    if not grid.rows:
+        raise InputError(f"{grid.place} holds no jobs, only totals or rows that were left out. Add a row per job.")
+    return dropped

@@ -1,0 +1,62 @@
+"""Tables with a row per machine."""
+
+import re
+
+from nwexact.formats.tables.grid import Grid
+from nwexact.formats.tables.stated_units import column_units, is_unit_column
+from nwexact.formats.vocabulary.cells import Row, is_time, text_of
+from nwexact.formats.vocabulary.headings import is_total, plain, role_of, unit_in, without_unit
+from nwexact.formats.vocabulary.words import any_of
+
+_NUMBERED = r"(?: ?#?\d+| [a-z]| [ivx]+)"
+_MACHINE = re.compile(rf"{any_of('machine', 'step')}{_NUMBERED}")
+_SHORT_MACHINE = re.compile(r"(m|mc|m c|mach) ?\d+")
+_JOB = re.compile(rf"(?!task|part|batch|material|item)(j|{any_of('job')}){_NUMBERED}")  # "Task 1" may be a machine
+
+
+def _all(pattern: re.Pattern[str], names: list[str]) -> bool:
+    return bool(names) and all(map(pattern.fullmatch, names))
+
+
+def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
+    if grid.width < 2:
+        return None
+    corner = re.split(r"\s*[/\\]\s*", grid.name_of(0))
+    if grid.first_with("job") is None and (
+        grid.role_of(0) in ("machine", "step") or list(map(role_of, corner)) == ["machine", "job"]
+    ):
+        return f"the first heading is {corner[0][:40]}"
+    if not trust_labels:
+        return None
+    labels = [
+        plain(without_unit(cell)) for cell in grid.column(0) if not is_total(cell) and role_of(cell) in (None, "step")
+    ]
+    headings = [plain(grid.name_of(i)) for i in range(1, grid.width) if grid.role_of(i) in (None, "index")]
+    over_jobs, are_numbers = _all(_JOB, headings), all(map(str.isdecimal, headings))
+    says_jobs = grid.role_of(0) == "job"
+    if _all(_MACHINE, labels) and not _all(_MACHINE, headings) and (over_jobs or are_numbers or not says_jobs):
+        return "the rows are named like machines"
+    if _all(_SHORT_MACHINE, labels) and (over_jobs or (are_numbers and not says_jobs)):
+        return "the rows are named like machines"
+    if over_jobs and not says_jobs and not any(map(is_time, grid.column(0))) and not _all(_JOB, labels):
+        return "the columns are named like jobs"
+    return None
+
+
+def transposed(grid: Grid) -> Grid:
+    """A column of units becomes the units of the columns, and the other way round."""
+    source = next((index for index in range(grid.width) if is_unit_column(grid, index)), None)
+    kept = [index for index in range(grid.width) if index != source]
+    lines = ([grid.headings] if grid.headings else []) + [row.cells for row in grid.rows]
+    units = {} if source is None else {at: text_of(line[source]) for at, line in enumerate(lines)}
+    rows = [Row(number, [line[index] for line in lines]) for number, index in enumerate(kept, start=1)]
+    if by_job := column_units(grid, kept[1:]):
+        rows = [Row(row.number, [*row.cells, by_job.get(index)]) for row, index in zip(rows, kept, strict=True)]
+    named = len(rows) > 1 and (grid.role_of(0) is not None or not any(map(is_time, grid.column(0))))
+    headings = rows.pop(0).cells if named else None
+    if headings and grid.headings:
+        headings[0] = "Job"
+    if headings and by_job:
+        headings[-1] = "Unit"
+    unit = unit_in(grid.name_of(0)) or grid.unit
+    return Grid(f"{grid.place} (transposed)", headings, rows, grid.semicolons, grid.notes, units, unit)

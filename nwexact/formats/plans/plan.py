@@ -1,0 +1,22 @@
+"""From a table to a plan, whichever way it is laid out."""
+
+from nwexact.formats.options import ReadOptions
+from nwexact.formats.plans.job_rows import row_per_job
+from nwexact.formats.plans.lots import Plan
+from nwexact.formats.plans.operation_rows import operation_columns, row_per_operation
+from nwexact.formats.plans.orientation import transposed, why_rows_are_machines
+from nwexact.formats.tables.grid import Sheet
+from nwexact.formats.tables.table import find_grid
+
+__all__ = ["Plan", "read_plan"]
+
+
+def read_plan(sheet: Sheet, options: ReadOptions, unit: str | None = None) -> Plan:
+    """Times that state a unit come out in `unit`, or else in the first machine's."""
+    grid = find_grid(sheet, options.get("header"))
+    if columns := operation_columns(grid, options):
+        return row_per_operation(grid, *columns, options, unit)
+    why = why_rows_are_machines(grid, trust_labels=not options.get("job_column"))
+    if why and not options.get("transpose"):
+        grid.notes.append(f"Read a row per machine, since {why}.")
+    return row_per_job(transposed(grid) if why or options.get("transpose") else grid, options, unit)

@@ -1,0 +1,142 @@
+"""Rows and columns that add up others."""
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+
+from heuristics.path import Floats
+from nwexact.formats.tables.grid import Grid
+from nwexact.formats.vocabulary.cells import CLOCK, Faulty, Row, amounts_in, is_time, is_word, text_of
+from nwexact.formats.vocabulary.headings import is_count_or_total, is_total, may_be_total, plain
+from nwexact.shop.units import MILLISECONDS, NUMBER, listed
+
+LABEL_COLUMNS = 3
+COMPARED_COLUMNS = COMPARED_ROWS = 16
+LONGEST_GROUP = 50
+ROUNDING = 0.005  # of a total, since a sheet adds up more digits than it saves as text
+
+
+def size_of(cell: Any) -> float:
+    """Roughly the number in a cell, or NaN. It serves to compare cells, never as a time."""
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds()
+    text = text_of(cell)
+    if NUMBER.fullmatch(number := text.replace(",", ".")):
+        return float(number) if abs(float(number)) < 1e100 else np.nan
+    if match := CLOCK.fullmatch(text):
+        parts = (float((part or "0").replace(",", ".")) for part in match.groups())
+        return sum(part * seconds for part, seconds in zip(parts, (86_400, 3600, 60, 1), strict=True))
+    if amounts := amounts_in(text):
+        return sum(size_of(number) * MILLISECONDS[unit] / 1000 for number, unit in amounts)
+    return float(re.sub(r"\D", "", text[:-3]) + text[-3:].replace(",", ".").strip()) if _is_grouped(cell) else np.nan
+
+
+def _is_grouped(cell: Any) -> bool:
+    return isinstance(cell, str) and re.fullmatch(r"[0-9]{1,3}([ .,'][0-9]{3}){1,4}([.,][0-9]{1,2})?", cell) is not None
+
+
+def _agreement(row: Floats, sums: Floats, tolerance: float) -> float:
+    """The share of a row's numbers that are the sums."""
+    compared = row > 0
+    return float((np.abs(row - sums)[compared] <= tolerance * row[compared]).mean()) if compared.any() else 0.0
+
+
+def _labels(row: Row, job: int) -> list[Any]:
+    """The words among a row's first cells, and the job's name wherever it stands."""
+    cells = row.cells[:LABEL_COLUMNS] if job < LABEL_COLUMNS else [row.cells[job], *row.cells[:LABEL_COLUMNS]]
+    return [cell for cell in cells if is_word(cell)]
+
+
+def _is_named_total(row: Row, job: int, machine: int | None) -> bool:
+    if machine is not None and row.cells[machine] is None and any(map(may_be_total, _labels(row, job))):
+        return True  # an operation has a machine
+    labels = _labels(row, job)[:1] + ([] if machine is None else [row.cells[machine]])
+    return any(is_total(label) or is_count_or_total(label) for label in labels)
+
+
+class _Sums:
+    """The sums that a row may be: of the jobs since the last total, of all jobs so far, or of those that follow."""
+
+    def __init__(self, rows: list[Row], marked: list[bool]) -> None:
+        self.sizes = np.nan_to_num([[size_of(cell) for cell in row.cells[:COMPARED_COLUMNS]] for row in rows])
+        self.marked = [*marked, True]
+        self.group, self.whole, self.count = np.zeros_like(self.sizes[0]), np.zeros_like(self.sizes[0]), 0
+
+    def add(self, index: int) -> None:
+        self.group, self.whole = self.group + self.sizes[index], self.whole + self.sizes[index]
+        self.count += 1
+
+    def close_group(self) -> None:
+        self.group, self.count = np.zeros_like(self.group), 0
+
+    def mostly_match(self, index: int) -> bool:
+        """Most columns will do, since nobody adds up due dates. A group may follow jobs that have no total."""
+        following = self.sizes[index + 1 : self.marked.index(True, index + 1)].sum(axis=0)
+        latest = self.sizes[index - min(self.count, LONGEST_GROUP) : index][::-1].cumsum(axis=0)
+        candidates = (self.group, self.whole, following, *latest)
+        return any(_agreement(self.sizes[index], sums, ROUNDING) > 0.5 for sums in candidates)
+
+    def match(self, index: int) -> bool:
+        return any(_agreement(self.sizes[index], sums, 1e-9) == 1 for sums in (self.group, self.whole))
+
+
+def drop_totals(grid: Grid, machine: int | None = None) -> None:
+    """A row named "Total" is one. "Bread total", or a row without a name, is one if it adds up."""
+    job = grid.first_with("job") or 0
+    named = [_is_named_total(row, job, machine) for row in grid.rows]
+    worded = [
+        any(map(may_be_total, _labels(row, job) if machine is None else [row.cells[machine]])) for row in grid.rows
+    ]
+    has_names = machine is None and 3 * sum(bool(_labels(row, job)) for row in grid.rows) > len(grid.rows)
+    nameless = [has_names and not _labels(row, job) and not is_time(row.cells[0]) for row in grid.rows]
+    if not any(named + worded + nameless):
+        return
+    sums = _Sums(grid.rows, [one or other for one, other in zip(named, worded, strict=True)])
+    kept, totals, doubted = list[Row](), list[str](), list[str]()
+    for index, row in enumerate(grid.rows):
+        label = " ".join(map(text_of, _labels(row, job))) or f"row {row.number}"
+        is_unknown = not sums.sizes[index].any() and any(isinstance(cell, Faulty) for cell in row.cells)
+        if (
+            named[index]
+            or (worded[index] and ((is_unknown and _ends_in_total(label)) or sums.mostly_match(index)))
+            or (nameless[index] and (sums.count > 1 or bool(totals)) and sums.match(index))
+        ):
+            totals.append(label)
+            sums.close_group()
+            continue
+        doubted += [label] * worded[index]
+        kept.append(row)
+        sums.add(index)
+    grid.rows = _without_group_titles(grid, kept, totals)
+    if totals:
+        grid.notes.append(f"Left out the row{'s' * (len(totals) > 1)} {listed(totals)}, as a total.")
+    if doubted:
+        grid.notes.append(f"Read {listed(doubted)} as a job, since it is not a sum. If it is a total, name it Total.")
+
+
+def _ends_in_total(label: str) -> bool:
+    """Where there are no numbers to check, "Bread total" is a total, and "Dim sum" may be a job."""
+    words = plain(label).split() or [""]
+    return any(is_total(word) and word not in ("sum", "mean", "som") for word in (words[0], words[-1]))
+
+
+def _without_group_titles(grid: Grid, rows: list[Row], totals: list[str]) -> list[Row]:
+    """Drop a lone "Bread" where there is a "Bread total"."""
+    groups = {word for label in totals for word in (plain(label).rpartition(" ")[0], plain(label).partition(" ")[2])}
+    titles = {row.number: row.filled[0] for row in rows if len(row.filled) == 1 and plain(row.filled[0]) in groups}
+    if titles:
+        grid.notes.append(f"Left out {listed([text_of(title) for title in titles.values()])}, as a group's title.")
+    return [row for row in rows if row.number not in titles]
+
+
+def adds_up_columns(grid: Grid, column: int) -> bool:
+    """Whether a column is, in every row, the sum of two or more columns just before it."""
+    rows = grid.rows[:COMPARED_ROWS]
+    own, sums = np.array([size_of(row.cells[column]) for row in rows]), np.zeros(len(rows))
+    for count, other in enumerate(reversed(range(column)), start=1):
+        sums += np.nan_to_num([size_of(row.cells[other]) for row in rows])
+        if count > 1 and _agreement(np.nan_to_num(own), sums, 1e-9) == 1:
+            return True
+    return False

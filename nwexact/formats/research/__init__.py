@@ -1,0 +1,1 @@
+"""From researchers' layouts straight to a plan: benchmark files, and data for models."""

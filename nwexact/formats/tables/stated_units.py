@@ -1,0 +1,70 @@
+"""Where a table says what its times count: in a title, in headings, in a row of units or in a column of them."""
+
+import re
+from collections.abc import Sequence
+
+from nwexact.formats.tables.grid import Grid
+from nwexact.formats.vocabulary.cells import Row, is_dash, text_of
+from nwexact.formats.vocabulary.headings import role_of, suffix_of, unit_in
+from nwexact.formats.vocabulary.words import any_of, folded, unit_named
+
+_IN_A_TITLE = re.compile(rf"(?:[(\[]|\b(?:{any_of('in', 'unit')}|units) )(\w+)(?:[)\],;]|$)")
+_ABOUT_TIMES = re.compile(rf"\b(?:{any_of('time', 'setup', 'unit')}s?|all)\b")
+
+
+def unit_in_titles(rows: list[Row]) -> str | None:
+    """The unit in a title such as "Changeovers (min)" or "All times in hours"."""
+    units: set[str | None] = set()
+    for row in rows:
+        title = folded(" ".join(map(text_of, row.filled)))
+        for word in _IN_A_TITLE.findall(title):
+            is_usual = len(word) > 1 and unit_named(word) in ("seconds", "minutes", "hours")
+            if is_usual or _ABOUT_TIMES.search(title):
+                units.add(unit_named(word))
+    units.discard(None)
+    return units.pop() if len(units) == 1 else None
+
+
+def units_in_names(names: Sequence[str]) -> list[str | None]:
+    """The unit in each machine's name. A letter is a label where its neighbours are, as in "Oven (C)", "Oven (D)"."""
+    suffixes = [suffix_of(name)[1] for name in names]
+    letters = {suffix for suffix in suffixes if re.fullmatch("[A-Za-z]", suffix)}
+    has_word = any(len(suffix) > 1 and unit_named(suffix) for suffix in suffixes)
+    are_capitals = all(map(str.isupper, letters)) and letters != {"H"} and not has_word
+    labels = letters if are_capitals or not all(map(unit_named, letters)) else set()
+    return [None if suffix in labels else unit_in(name) for name, suffix in zip(names, suffixes, strict=True)]
+
+
+def column_units(grid: Grid, columns: Sequence[int]) -> dict[int, str]:
+    """The units of those of `columns` that have one."""
+    units = dict(zip(columns, units_in_names([grid.name_of(column) for column in columns]), strict=True))
+    for column in columns:
+        units[column] = unit_named(grid.units.get(column, "").partition("/")[0]) or units.get(column)
+    return {column: unit for column, unit in units.items() if unit}
+
+
+def is_unit_column(grid: Grid, column: int) -> bool:
+    """Under any other heading than "Unit", S and M may be sizes, and "Day" a shift."""
+    is_headed = grid.role_of(column) == "unit" or role_of(suffix_of(grid.name_of(column))[1] or "?") == "unit"
+    first = next((text_of(row.cells[column]) for row in grid.rows if row.cells[column] is not None), "")
+    if not is_headed and (
+        column == 0 or grid.role_of(column) not in (None, "index", "doubtful") or not unit_named(first)
+    ):
+        return False
+    words = {text_of(cell) for cell in grid.column(column) if cell is not None and not is_dash(cell)}
+    if is_headed:
+        return any(map(unit_named, words - {"m", "M"}))  # which may be metres
+    units = set(map(unit_named, words))
+    is_telling = any(len(word) > 1 or word == "h" or not word.isascii() for word in words)
+    return is_telling and None not in units and not units <= {"days", "weeks"}
+
+
+def unit_columns(grid: Grid, columns: Sequence[int]) -> dict[int, int]:
+    """For each of `columns`, the column that gives its unit row by row: the next such, or the only one."""
+    found = [index for index in range(grid.width) if index not in columns and is_unit_column(grid, index)]
+    stated = column_units(grid, columns) if found else {}
+    if found and found[0] < min(columns):  # units stand before their times
+        nearest = {column: max(index for index in found if index < column) for column in columns}
+    else:
+        nearest = {column: next((i for i in found if i > column), found[-1]) for column in columns if found}
+    return {column: index for column, index in nearest.items() if column not in stated or index == column + 1}

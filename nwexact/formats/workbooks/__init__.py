@@ -1,0 +1,1 @@
+"""From workbooks, and tables saved as markup, to rows."""

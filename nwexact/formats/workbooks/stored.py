@@ -1,0 +1,46 @@
+"""What a workbook's cell means where its stored value misleads: errors, uncalculated formulas and durations."""
+
+import datetime
+import functools
+import re
+
+from nwexact.formats.vocabulary.cells import Faulty
+
+ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)|Err:\d{3}")
+RECALCULATE = "Open the workbook in Excel, or in LibreOffice and press Ctrl+Shift+F9, and save it."
+LONGEST_DURATION_DAYS = 10_000  # a larger number shown as a clock time is a moment after 1927
+FIRST_YEAR_DAYS = 367  # a date and time within a workbook's first year is a duration that was saved as a date
+
+
+def error_cell(text: str) -> Faulty:
+    return Faulty(text or "#N/A", "The cell holds an error. Correct its formula, or type the value.")
+
+
+def unsaved_formula(formula: str) -> Faulty:
+    return Faulty(f"={formula}", f"The formula has no saved value. {RECALCULATE}")
+
+
+def placeholder_zero(formula: str) -> Faulty:
+    return Faulty(f"={formula}", f"The formula was never calculated, so its 0 is only a placeholder. {RECALCULATE}")
+
+
+@functools.lru_cache(maxsize=256)
+def _shows(number_format: str) -> tuple[bool, bool]:
+    """Whether a format for dates and times shows a month or year, and whether it shows a time of day."""
+    codes = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|am/pm|a/p', "", number_format.lower()).partition(";")[0]
+    clock = "h" in codes or "s" in codes or "[m" in codes
+    return "y" in codes or "mmm" in codes or bool(re.search(r"d\W?m|m\W?d", codes)), clock
+
+
+def duration_in(days: float, number_format: str) -> datetime.timedelta | Faulty | None:
+    """What a number with a format for dates or times stands for, or None if it is a real date.
+
+    >>> str(duration_in(62.5, "h:mm")), duration_in(45000.5, "h:mm")
+    ('62 days, 12:00:00', None)
+    """
+    calendar, clock = _shows(number_format)
+    if not abs(days) < (FIRST_YEAR_DAYS if calendar else LONGEST_DURATION_DAYS):
+        return None
+    if calendar and not clock and days:
+        return Faulty(f"{days:g}", "The number is formatted as a date. Format the cell as a number or as [h]:mm:ss.")
+    return datetime.timedelta(milliseconds=round(days * 86_400_000))
