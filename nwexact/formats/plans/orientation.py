@@ -1,11 +1,12 @@
 """Tables with a row per machine."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.tables.stated_units import column_units, is_unit_column
 from nwexact.formats.vocabulary.cells import Row, is_time, text_of
-from nwexact.formats.vocabulary.headings import is_total, plain, role_of, unit_in, without_unit
+from nwexact.formats.vocabulary.headings import plain, reads_as_total, role_of, unit_in, without_unit
 from nwexact.formats.vocabulary.words import any_of
 
 _NUMBERED = r"(?: ?#?\d+| [a-z]| [ivx]+)"
@@ -14,8 +15,15 @@ _SHORT_MACHINE = re.compile(r"(m|mc|m c|mach) ?\d+")
 _JOB = re.compile(rf"(?!task|part|batch|material|item)(j|{any_of('job')}){_NUMBERED}")  # "Task 1" may be a machine
 
 
-def _all(pattern: re.Pattern[str], names: list[str]) -> bool:
-    return bool(names) and all(map(pattern.fullmatch, names))
+def _all(pattern: re.Pattern[str], names: Iterable[str]) -> bool:
+    """Whether there are names, and each fits."""
+    matches = map(pattern.fullmatch, names)
+    return next(matches, None) is not None and all(matches)
+
+
+def _labels(grid: Grid) -> Iterator[str]:
+    names = (cell for cell in grid.column(0) if not reads_as_total(cell) and role_of(cell) in (None, "step"))
+    return (plain(without_unit(name)) for name in names)
 
 
 def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
@@ -28,17 +36,14 @@ def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
         return f"the first heading is {corner[0][:40]}"
     if not trust_labels:
         return None
-    labels = [
-        plain(without_unit(cell)) for cell in grid.column(0) if not is_total(cell) and role_of(cell) in (None, "step")
-    ]
     headings = [plain(grid.name_of(i)) for i in range(1, grid.width) if grid.role_of(i) in (None, "index")]
     over_jobs, are_numbers = _all(_JOB, headings), all(map(str.isdecimal, headings))
     says_jobs = grid.role_of(0) == "job"
-    if _all(_MACHINE, labels) and not _all(_MACHINE, headings) and (over_jobs or are_numbers or not says_jobs):
+    if _all(_MACHINE, _labels(grid)) and not _all(_MACHINE, headings) and (over_jobs or are_numbers or not says_jobs):
         return "the rows are named like machines"
-    if _all(_SHORT_MACHINE, labels) and (over_jobs or (are_numbers and not says_jobs)):
+    if _all(_SHORT_MACHINE, _labels(grid)) and (over_jobs or (are_numbers and not says_jobs)):
         return "the rows are named like machines"
-    if over_jobs and not says_jobs and not any(map(is_time, grid.column(0))) and not _all(_JOB, labels):
+    if over_jobs and not says_jobs and not any(map(is_time, grid.column(0))) and not _all(_JOB, _labels(grid)):
         return "the columns are named like jobs"
     return None
 

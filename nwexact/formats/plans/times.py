@@ -22,7 +22,7 @@ from nwexact.formats.vocabulary.cells import (
     text_of,
 )
 from nwexact.formats.vocabulary.words import unit_named
-from nwexact.shop.units import MILLISECONDS, as_time, converted, counted, listed, shown
+from nwexact.shop.units import LARGEST_TIME, MILLISECONDS, as_time, converted, counted, listed, shown
 
 EITHER_WAY = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1.234 and 1,234
 MINUTES_AND_SECONDS = re.compile(r"(?<![:a-z])m(m|in)?:s(s|ec)?\b", re.IGNORECASE)
@@ -131,7 +131,9 @@ class TimeReader:
 
     def read(self, row: Row, column: int, label: str) -> float:
         cell = row.cells[column]
-        if isinstance(cell, str) and cell in self.known:
+        if type(cell) in (float, int) and 0 <= cell < LARGEST_TIME:
+            time, own = float(cell), None
+        elif isinstance(cell, str) and cell in self.known:
             time, own = self.known[cell]
         elif cell is None or is_dash(cell):
             if cell is None and not self.blank_as_zero:

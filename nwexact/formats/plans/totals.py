@@ -1,6 +1,7 @@
 """Rows and columns that add up others."""
 
 import datetime
+import functools
 import re
 from typing import Any
 
@@ -9,7 +10,8 @@ import numpy as np
 from heuristics.path import Floats
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import CLOCK, Faulty, Row, amounts_in, is_time, is_word, text_of
-from nwexact.formats.vocabulary.headings import is_count_or_total, is_total, may_be_total, plain
+from nwexact.formats.vocabulary.headings import is_count_or_total, may_be_total, plain, reads_as_total, role_of
+from nwexact.formats.vocabulary.words import REMEMBERED_TEXTS
 from nwexact.shop.units import MILLISECONDS, NUMBER, listed
 
 LABEL_COLUMNS = 3
@@ -43,17 +45,25 @@ def _agreement(row: Floats, sums: Floats, tolerance: float) -> float:
     return float((np.abs(row - sums)[compared] <= tolerance * row[compared]).mean()) if compared.any() else 0.0
 
 
-def _labels(row: Row, job: int) -> list[Any]:
+def _labels(row: Row, job: int) -> list[str]:
     """The words among a row's first cells, and the job's name wherever it stands."""
     cells = row.cells[:LABEL_COLUMNS] if job < LABEL_COLUMNS else [row.cells[job], *row.cells[:LABEL_COLUMNS]]
-    return [cell for cell in cells if is_word(cell)]
+    return [text_of(cell) for cell in cells if is_word(cell)]
 
 
-def _is_named_total(row: Row, job: int, machine: int | None) -> bool:
-    if machine is not None and row.cells[machine] is None and any(map(may_be_total, _labels(row, job))):
-        return True  # an operation has a machine
-    labels = _labels(row, job)[:1] + ([] if machine is None else [row.cells[machine]])
-    return any(is_total(label) or is_count_or_total(label) for label in labels)
+@functools.lru_cache(maxsize=REMEMBERED_TEXTS)
+def _says_only_total(label: str) -> bool:
+    return role_of(label) == "total" or is_count_or_total(label)
+
+
+def _is_named_total(row: Row, labels: list[str], machine: int | None) -> bool:
+    if labels and _says_only_total(labels[0]):
+        return True
+    if machine is None:
+        return False
+    if row.cells[machine] is None:  # an operation has a machine
+        return any(map(may_be_total, labels))
+    return _says_only_total(text_of(row.cells[machine]))
 
 
 class _Sums:
@@ -83,20 +93,21 @@ class _Sums:
 
 
 def drop_totals(grid: Grid, machine: int | None = None) -> None:
-    """A row named "Total" is one. "Bread total", or a row without a name, is one if it adds up."""
+    """A row named "Total" is one. "Bread total", "Bread subtotal" or a row without a name, is one if it adds up."""
     job = grid.first_with("job") or 0
-    named = [_is_named_total(row, job, machine) for row in grid.rows]
-    worded = [
-        any(map(may_be_total, _labels(row, job) if machine is None else [row.cells[machine]])) for row in grid.rows
-    ]
-    has_names = machine is None and 3 * sum(bool(_labels(row, job)) for row in grid.rows) > len(grid.rows)
-    nameless = [has_names and not _labels(row, job) and not is_time(row.cells[0]) for row in grid.rows]
+    labels = [_labels(row, job) for row in grid.rows]
+    named = [_is_named_total(row, own, machine) for row, own in zip(grid.rows, labels, strict=True)]
+    telling = labels if machine is None else [[text_of(cell)] for cell in grid.column(machine)]
+    with_total = set(filter(may_be_total, {label for own in telling for label in own}))
+    worded = [not with_total.isdisjoint(own) for own in telling]
+    has_names = machine is None and 3 * sum(map(bool, labels)) > len(grid.rows)
+    nameless = [has_names and not own and not is_time(row.cells[0]) for row, own in zip(grid.rows, labels, strict=True)]
     if not any(named + worded + nameless):
         return
     sums = _Sums(grid.rows, [one or other for one, other in zip(named, worded, strict=True)])
     kept, totals, doubted = list[Row](), list[str](), list[str]()
     for index, row in enumerate(grid.rows):
-        label = " ".join(map(text_of, _labels(row, job))) or f"row {row.number}"
+        label = " ".join(labels[index]) or f"row {row.number}"
         is_unknown = not sums.sizes[index].any() and any(isinstance(cell, Faulty) for cell in row.cells)
         if (
             named[index]
@@ -119,7 +130,7 @@ def drop_totals(grid: Grid, machine: int | None = None) -> None:
 def _ends_in_total(label: str) -> bool:
     """Where there are no numbers to check, "Bread total" is a total, and "Dim sum" may be a job."""
     words = plain(label).split() or [""]
-    return any(is_total(word) and word not in ("sum", "mean", "som") for word in (words[0], words[-1]))
+    return any(reads_as_total(word) and word not in ("sum", "mean", "som") for word in (words[0], words[-1]))
 
 
 def _without_group_titles(grid: Grid, rows: list[Row], totals: list[str]) -> list[Row]:

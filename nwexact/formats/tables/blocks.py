@@ -28,7 +28,7 @@ def _has_run_of_times(row: Row) -> bool:
 
 
 def _cut(rows: list[Row], columns: range) -> list[Row]:
-    parts = (Row(row.number, row.cells[columns.start : columns.stop]) for row in rows)
+    parts = (row._replace(cells=row.cells[columns.start : columns.stop]) for row in rows)
     return [part for part in parts if part.filled]
 
 
@@ -87,13 +87,13 @@ def without_side_blocks(rows: list[Row], place: str, notes: list[str]) -> list[R
             dropped.update(span)
     if not dropped:
         return rows
-    cleared = (Row(row.number, [None if i in dropped else cell for i, cell in enumerate(row.cells)]) for row in rows)
+    cleared = (row._replace(cells=[None if i in dropped else cell for i, cell in enumerate(row.cells)]) for row in rows)
     return [row for row in cleared if row.filled]
 
 
 def _row_blocks(rows: list[Row]) -> list[list[Row]]:
     """The runs of rows between empty ones or comments."""
-    runs = itertools.groupby(enumerate(rows), key=lambda pair: pair[1].number - pair[0])
+    runs = itertools.groupby(enumerate(rows), key=lambda pair: pair[1].position - pair[0])
     return [[row for _, row in run] for _, run in runs]
 
 
@@ -131,7 +131,7 @@ def _check_headers(header: Row | None, data: list[Row], place: str) -> None:
     """A header in the data is a row of words after a gap or a title, or one that starts as headers do."""
     corner = plain(header.filled[0]) if header else None
     for before, row, after in zip(data, data[1:], data[2:], strict=False):
-        is_apart = row.number > before.number + 1 or len(before.filled) == 1
+        is_apart = row.position > before.position + 1 or len(before.filled) == 1
         if not is_apart and is_time(row.filled[-1]):
             continue
         has_corner = role_of(row.filled[0]) in ("job", "from", "machine")

@@ -15,17 +15,18 @@ from nwexact.shop.limits import MOST_JOBS, MOST_MACHINES
 from nwexact.shop.units import counted, shown
 
 MOST_CELLS = 2 * MOST_ROWS * (MOST_MACHINES + 10)
+RULE = re.compile(r"[-=:+]{3,}")
 
 
-def _is_rule(row: Row) -> bool:
-    return all(isinstance(cell, str) and re.fullmatch(r"[-=:+]{3,}", cell) for cell in row.filled)
+def _is_empty_or_rule(row: Row) -> bool:
+    return all(cell is None or (isinstance(cell, str) and RULE.fullmatch(cell)) for cell in row.cells)
 
 
 def _gather(sheet: Sheet) -> list[Row]:
     """The rows that hold anything, stopping early at a table too large to be within the limits."""
     rows, cells, per_operation = list[Row](), 0, None
     for row in sheet.rows:
-        if not any(cell is not None for cell in row.cells) or _is_rule(row):
+        if _is_empty_or_rule(row):
             continue
         rows.append(row)
         cells += len(row.cells)
@@ -44,9 +45,10 @@ def _asides(data: list[Row]) -> list[Row]:
     """Comments and footnotes. A lone short name may be a job with no times, and so is an error."""
     width = max((len(row.filled) for row in data[:SAMPLE_ROWS]), default=0)
     below = {row.number for row in notes_below(data, width)}
-    last = max((i for i, row in enumerate(data) if len(row.filled) > 1 and row.number not in below), default=len(data))
+    full = (at for at in reversed(range(len(data))) if len(data[at].filled) > 1 and data[at].number not in below)
+    last = next(full, len(data))
     apart = last + 1 < len(data) and (
-        data[last + 1].number > data[last].number + 1 or ":" in text_of(data[last + 1].filled[0])
+        data[last + 1].position > data[last].position + 1 or ":" in text_of(data[last + 1].filled[0])
     )
     below |= {row.number for row in data[last + 1 :] if apart and width > 1 and not row.n_times}
     return [row for row in data if is_comment(row) or row.number in below]
@@ -106,7 +108,7 @@ def find_grid(sheet: Sheet, header: bool | None = None) -> Grid:
 
     above, data = rows[:top], rows[first:]
     unit_rows = [
-        row for row in above[-1:] + data if not is_comment(row) and not is_time(row.filled[-1]) and is_unit_row(row)
+        row for row in above[-1:] + data if not is_time(row.filled[-1]) and not is_comment(row) and is_unit_row(row)
     ]
     skipped = {row.number for row in unit_rows}
     data = [row for row in data if row.number not in skipped]

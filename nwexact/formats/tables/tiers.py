@@ -29,7 +29,7 @@ def _spans(upper: Row, merged: list[Merged]) -> dict[int, int]:
 
 def _are_tiers(upper: Row, lower: Row, body: Row, merged: list[Merged]) -> bool:
     """A title above a whole header is not a tier, and neither is a job with words for times below one."""
-    if lower.number != upper.number + 1 or upper.n_times or is_comment(upper) or is_comment(lower):
+    if lower.position != upper.position + 1 or upper.n_times or is_comment(upper) or is_comment(lower):
         return False
     corner = next(index for index, cell in enumerate(body.cells) if cell is not None)
     columns = range(corner + 1, max(len(body.cells), len(lower.cells)))

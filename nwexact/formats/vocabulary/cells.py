@@ -1,13 +1,14 @@
 """Cells of a table, and the times that they hold."""
 
 import datetime
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nwexact.formats.vocabulary.words import unit_named
+from nwexact.formats.vocabulary.words import REMEMBERED_TEXTS, unit_named
 from nwexact.shop.units import NUMBER
 
 GROUPING = "[ '\u2019\xa0\u202f]"
@@ -20,6 +21,7 @@ ERROR = re.compile(
     r"#(N/A|NV|N/D|N/B|YOK|\u041d/\u0414|GETTING_DATA|NAME\?|NOM\?|NOME\?|NAAM\?|DIV/0!|[\w\u00a1/]{3,12}!|#{2,})|Err:5\d\d"
 )
 LONGEST_TIME = 60  # in characters, for a time with units
+NEVER_TIMES = (bool, datetime.date, list, dict)
 SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 31)
 
 
@@ -28,6 +30,12 @@ class Row(NamedTuple):
 
     number: int
     cells: list[Any]
+    hidden_above: int = 0  # how many rows before it were left out as hidden
+
+    @property
+    def position(self) -> int:
+        """Its place among the rows that count, so that a jump in it is a real gap."""
+        return self.number - self.hidden_above
 
     @property
     def filled(self) -> list[Any]:
@@ -75,13 +83,15 @@ def _tidy_text(cell: str) -> str | Faulty | None:
 def tidy(cell: Any) -> Any:
     if isinstance(cell, str):
         return _tidy_text(cell)
+    if isinstance(cell, float):
+        return cell if cell == cell else None
     if isinstance(cell, datetime.time):
         return datetime.timedelta(
             hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
         )
     if isinstance(cell, datetime.date) and cell.year <= 1900:  # a duration of a day or more, formatted as a clock time
         return datetime.datetime(*cell.timetuple()[:6]) - SPREADSHEET_EPOCH
-    return None if isinstance(cell, float) and cell != cell else cell
+    return cell
 
 
 def rows_of(grid: Iterable[Iterable[Any]], first: int = 1) -> Iterable[Row]:
@@ -123,10 +133,13 @@ def is_word(cell: Any) -> bool:
     return cell is not None and not is_time(cell) and not is_dash(cell)
 
 
+@functools.lru_cache(maxsize=REMEMBERED_TEXTS)
+def _is_time_text(text: str) -> bool:
+    return any(form.fullmatch(text) for form in (NUMBER, LOCAL_NUMBER, CLOCK, ISO_DURATION)) or bool(amounts_in(text))
+
+
 def is_time(cell: Any) -> bool:
     """Whether the cell is meant as a number or a duration. A faulty cell may be."""
     if isinstance(cell, str):
-        return any(form.fullmatch(cell) for form in (NUMBER, LOCAL_NUMBER, CLOCK, ISO_DURATION)) or bool(
-            amounts_in(cell)
-        )
-    return cell is not None and not isinstance(cell, bool | datetime.date | list | dict)
+        return _is_time_text(cell)
+    return cell is not None and not isinstance(cell, NEVER_TIMES)

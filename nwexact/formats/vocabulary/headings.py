@@ -6,7 +6,16 @@ import unicodedata
 from typing import Any
 
 from nwexact.formats.vocabulary.cells import text_of
-from nwexact.formats.vocabulary.words import LONGEST_HEADING, UNSPACED, any_of, folded, holding, unit_named, words
+from nwexact.formats.vocabulary.words import (
+    LONGEST_HEADING,
+    REMEMBERED_TEXTS,
+    UNSPACED,
+    any_of,
+    folded,
+    holding,
+    unit_named,
+    words,
+)
 
 JOB_DATA = ("due", "deadline", "release", "weight", "priority", "family")
 LEFT_OUT = ("job", "total", "other", *JOB_DATA)
@@ -37,7 +46,7 @@ _ROLES = {
     "doubtful": rf"{holding(*_NOT_TIMES, 'suspect')}|{any_of('doubtful')}",
     "unlikely": any_of("unlikely"),
 }
-_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_ANY_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))  # the first that fits
 _SETUP_OF = re.compile(rf"{_SETUP}(?: on | for | |(?<=[{UNSPACED}]))(.+)|(.+?)(?: |(?=[{UNSPACED}])){_SETUP}")
 _RUN_OF = re.compile(rf"(?:{_ROLES['time']}) (?P<before>.+)|(?P<after>.+?) (?:{_ROLES['time']})")
 _TOTAL, _SUBTOTAL = re.compile(holding("total", "subtotal")), re.compile(holding("subtotal"))
@@ -93,10 +102,10 @@ def is_measure(word: str) -> bool:
 
 
 def _role(text: str) -> str | None:
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None)
+    return match.lastgroup if (match := _ANY_ROLE.fullmatch(text)) else None
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=REMEMBERED_TEXTS)
 def _role_of_text(heading: str) -> str | None:
     if not (text := plain(heading).strip("$").replace("{", "").replace("}", "")):  # LaTeX's $d_{j}$
         return None
@@ -126,7 +135,8 @@ def may_be_total(label: Any) -> bool:
     return _TOTAL.fullmatch(folded(text_of(label))) is not None
 
 
-def is_total(label: Any) -> bool:
+def reads_as_total(label: Any) -> bool:
+    """True of "Total" and "Bread subtotal", and not of "Dim sum"."""
     return role_of(label) == "total" or _SUBTOTAL.fullmatch(folded(text_of(label))) is not None
 
 

@@ -9,12 +9,13 @@ from importlib import resources
 from nwexact.shop.units import MILLISECONDS
 
 LONGEST_HEADING = 200
+REMEMBERED_TEXTS = 16_384  # room for all the names of the largest plan
 UNSPACED = "\u3040-\u30ff\u4e00-\u9fff"  # scripts that put no spaces between words
 _LANGUAGES = tomllib.loads(resources.files(__package__).joinpath("words.toml").read_text(encoding="utf-8"))
 _BASE_LETTERS = str.maketrans("\u0131\u0142", "il")  # Turkish and Polish letters that Unicode does not decompose
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=REMEMBERED_TEXTS)
 def folded(text: str) -> str:
     """Lower case, without accents or punctuation.
 

@@ -92,11 +92,13 @@ def sheet_of(page: Page, place: str, skip_hidden: bool) -> Sheet:
     filled_columns = [at for at in sorted(hidden_columns) if any(at < len(row) and row[at] != "" for row in grid)]
     if filled_rows or filled_columns:
         notes.append(_hidden_note(filled_rows, [page.left + at for at in filled_columns], skip_hidden))
-    rows = [row for row in range(len(grid)) if not (skip_hidden and row in hidden_rows)]
+    left_out = hidden_rows if skip_hidden else hidden_rows.difference(filled_rows)
+    rows = [row for row in range(len(grid)) if row not in left_out]
     columns = [column for column in range(width) if not (skip_hidden and column in hidden_columns)]
     if skip_hidden and (filled_rows or filled_columns) and not any(any(grid[row]) and columns for row in rows):
         raise InputError(f"{place}: all of the table is hidden. Show its rows and columns, or drop --skip-hidden.")
     merged = _visible_merges(page, grid, rows, columns)
     if len(columns) < width:
         grid = [[cells[column] for column in columns if column < len(cells)] for cells in grid]
-    return Sheet(place, (Row(row + 1, [tidy(cell) for cell in grid[row]]) for row in rows), notes=notes, merged=merged)
+    kept = (Row(row + 1, [tidy(cell) for cell in grid[row]], row - position) for position, row in enumerate(rows))
+    return Sheet(place, kept, notes=notes, merged=merged)

@@ -310,3 +310,34 @@ def test_the_shared_sheets(run, capsys, monkeypatch):
         assert done.status == 2
     else:
         assert done.json["value"] == pytest.approx(float(run["value"]), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,A,B\nRye,1,2\nBun,3,4\nBread subtotal,4,6\nSubtotal cleaner,7,9\n",
+        "Job,Machine,Time\nRye,A,1\nRye,B,2\nBun,A,3\nBun,B,4\nSubtotal cleaner,A,7\nSubtotal cleaner,B,9\n",
+    ],
+)
+def test_a_name_that_holds_subtotal_is_a_job_unless_it_adds_up(tmp_path, text):
+    (tmp_path / "plan.csv").write_text(text)
+    plan = nwexact.read(tmp_path / "plan.csv")
+    assert plan.job_names == ("Rye", "Bun", "Subtotal cleaner") and plan.times.tolist() == [[1, 2], [3, 4], [7, 9]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "hidden", "times"),
+    [
+        ([[1, 2], [3, 4], [9, 9], [5, 6], [7, 8]], 3, [[1, 2], [3, 4], [5, 6], [7, 8]]),
+        ([["Job", "A"], ["a", 1], ["b", 2], ["c", 9], ["a", 1], ["b", 2]], 4, [[1], [2], [1], [2]]),
+        ([["Job", "Mix (min)", None], ["old"], [None, "Setup", "Run"], ["a", 1, 2], ["b", 3, 4]], 2, [[2], [4]]),
+    ],
+)
+def test_a_hidden_row_splits_neither_table_nor_header(tmp_path, rows, hidden, times):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.active.row_dimensions[hidden].hidden = True
+    book.save(tmp_path / "plan.xlsx")
+    plan = nwexact.read(tmp_path / "plan.xlsx", skip_hidden=True)
+    assert plan.times.tolist() == times and not any("gap" in note for note in plan.notes)
