@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from heuristics.budget import Budget
-from heuristics.path import Floats
+from heuristics.path import Floats, Ints
 from nwexact.errors import InputError
 from nwexact.instance import Instance, shop_of
 from nwexact.runs.model import build
@@ -14,23 +14,28 @@ from nwexact.shop.data import Shop
 MOST_GRAPH_JOBS = 1_000
 
 
-def _lengths_and_delays(shop: Shop) -> tuple[Floats, Floats]:
-    """In ticks, with a last row for the start."""
+def _lengths_and_delays(shop: Shop) -> tuple[Floats, Floats, Ints]:
+    """In ticks, with a last row for the start; and which of those arcs are forbidden."""
     model = build(shop.line, "tct", Budget())
     assert model is not None
-    lengths = model.path.lengths[:, :-1].astype(np.int64) * model.step
+    steps = model.path.lengths[:, :-1].astype(np.int64)
+    lengths = steps * model.step
     totals = shop.line.times.sum(axis=1)
-    return lengths, lengths - totals + np.append(totals, 0)[:, None]
+    return lengths, lengths - totals + np.append(totals, 0)[:, None], steps >= model.path.never
 
 
 def delay_matrix(instance: Instance) -> Floats:
     """`d[i, j]`: the least time from job i's start to job j's when j follows i. `d[i, i]` is for a copy of i.
 
+    It is infinite where j may not follow i.
+
     >>> delay_matrix(Instance([[3, 2, 4], [1, 5, 2]])).tolist()
     [[4, 4], [3, 5]]
     """
     shop = shop_of(instance)
-    delays = _lengths_and_delays(shop)[1][:-1]
+    _, delays, forbidden = (table[:-1] for table in _lengths_and_delays(shop))
+    if forbidden.any():
+        delays = np.where(forbidden, np.inf, delays)
     return delays if shop.scale == 1 else delays / shop.scale
 
 
@@ -39,7 +44,7 @@ def delay_graph(instance: Instance) -> Any:
 
     Jobs are nodes by name, with their `row` and `total` time. An arc has the `delay` between two starts and the
     `length` between two completions. If a job is called "start", the start node gets underscores in front;
-    `graph.graph["start"]` always names it.
+    `graph.graph["start"]` always names it. A forbidden pair has no arc.
     """
     import networkx as nx
 
@@ -60,9 +65,9 @@ def delay_graph(instance: Instance) -> Any:
     graph.add_node(start)
     for row, total in enumerate(shop.line.times.sum(axis=1).tolist()):
         graph.add_node(names[row], row=row, total=number(total))
-    lengths, delays = (table.tolist() for table in _lengths_and_delays(shop))
-    for tail, tail_lengths, tail_delays in zip([*names, start], lengths, delays, strict=True):
-        for head, length, delay in zip(names, tail_lengths, tail_delays, strict=True):
-            if head != tail:
+    tables = (table.tolist() for table in _lengths_and_delays(shop))
+    for tail, *rows in zip([*names, start], *tables, strict=True):
+        for head, length, delay, is_forbidden in zip(names, *rows, strict=True):
+            if head != tail and not is_forbidden:
                 graph.add_edge(tail, head, delay=number(delay), length=number(length))
     return graph

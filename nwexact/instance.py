@@ -39,7 +39,7 @@ class Instance:
             the job passes that machine in its turn.
         setups: Shaped like `times`: how long each machine is set up for each job. It may be before the job arrives.
         changeovers: `[i][j]` is the time between job i and job j on every machine, or `[k][i][j]` on machine k.
-            An extra last row gives the setup of the idle line for the first job.
+            An extra last row gives the setup of the idle line for the first job. `math.inf` forbids the pair.
         products: For each job, its row and column in `changeovers`, where lots of a product share them.
 
     >>> plan = Instance([[12, 45.5], [15, 38]], job_names=["Soup", "Beans"], machine_names=["Wash", "Cook"])
@@ -74,7 +74,8 @@ class Instance:
         setups = plan.setups if setups is None else plan_of(setups, "setups").times
         if setups is not None and setups.shape != shape:
             raise InputError(f"setups: give {counted(shape[0], 'row')} of {counted(shape[1], 'time')}, like the times.")
-        changeovers = plan.changeovers if changeovers is None else changeovers
+        if changeovers is None:
+            changeovers, products = plan.changeovers, plan.changeover_rows if products is None else products
         changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
         line, scale, too_dear = line_in_ticks(plan.times, setups, changeovers, rows, name, notes)
         self.notes = tuple(notes)

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Unpack
 
 from nwexact.errors import InputError
-from nwexact.formats.changeovers import read_changeovers, read_setups
+from nwexact.formats.changeovers.from_to import read_changeovers
+from nwexact.formats.changeovers.setups import read_setups
 from nwexact.formats.options import ReadOptions
 from nwexact.formats.plans.plan import Plan, read_plan
 from nwexact.formats.sources import one_table, split_source, tables_in

@@ -11,7 +11,7 @@ import typer
 from nwexact._version import __version__
 from nwexact.cli import experiments, solving, tools
 from nwexact.cli.console import abandon, answer, notice
-from nwexact.errors import NwexactError
+from nwexact.errors import NoSchedule, NwexactError
 from nwexact.system.files import NO_ROOM
 
 app = typer.Typer(
@@ -54,6 +54,9 @@ def run(arguments: list[str] | None = None) -> int:
         app(arguments, prog_name="nwexact")
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else int(bool(end.code))
+    except NoSchedule as error:
+        notice(f"No schedule: {error}")
+        return 3
     except NwexactError as error:
         notice(f"Error: {error}")
         return 2

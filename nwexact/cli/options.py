@@ -47,7 +47,10 @@ def _read_options(
     encoding: Annotated[str | None, Option(metavar="NAME", help="The file's text encoding, such as cp1250.")] = None,
     setups: Annotated[str | None, Option(metavar="FILE", help="A setup time for each job and machine.")] = None,
     changeovers: Annotated[
-        list[str] | None, Option(metavar="[MACHINE=]FILE", help="A from-to table for the line, or one per machine.")
+        list[str] | None,
+        Option(
+            metavar="[MACHINE=]FILE", help="A from-to table of products or families: for the line, or one per machine."
+        ),
     ] = None,
 ) -> "ReadOptions":
     from nwexact.formats.options import names_in

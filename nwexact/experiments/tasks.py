@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 from nwexact._version import __version__
-from nwexact.errors import InputError
+from nwexact.errors import InputError, NoSchedule
 from nwexact.experiments.record import Record
 from nwexact.generating import generate
 from nwexact.instance import Instance, shop_of
@@ -17,7 +17,7 @@ from nwexact.methods.table import METHODS, find_method
 from nwexact.outputs.escaping import encodable
 from nwexact.shop.data import fingerprint
 from nwexact.solving import SOLVE_SECONDS, solve
-from validation.checker import Rejected, check_order, evaluate
+from validation.checker import Broken, Rejected, check_order, evaluate
 
 OwnMethod: TypeAlias = Callable[..., Iterable[int]]
 
@@ -112,7 +112,10 @@ def _run_own(instance: Instance, one: Entrant, function: OwnMethod, record: Reco
     except (Rejected, TypeError) as fault:
         return record._replace(error=encodable(f"Not an order: {fault}. Return each row number once, counting from 0."))
     shop = shop_of(instance)
-    value = shop.in_units(evaluate(shop.line, order, record.objective))
+    try:
+        value = shop.in_units(evaluate(shop.line, order, record.objective))
+    except Broken as fault:
+        return record._replace(error=encodable(f"Its order breaks a rule: {fault.told(shop.job_names)}."))
     return record._replace(value=value, job_order=json.dumps(order), seconds=seconds)
 
 
@@ -140,6 +143,8 @@ def perform(task: Task) -> list[Record]:
     for one, record in task.runs:
         try:
             records.append(_run(task.instance, one, record))
+        except NoSchedule as error:
+            records.append(record._replace(error=encodable(str(error).removeprefix(f"{task.instance.name}: "))))
         except Exception as error:
             records.append(record._replace(error=encodable(f"{type(error).__name__}: {error}")))
     return records

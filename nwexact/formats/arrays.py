@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from nwexact.formats.files.structured import frame_sheet, is_frame
 from nwexact.formats.plans.plan import Plan, read_plan
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.tables.tiers import joined
-from nwexact.formats.vocabulary.cells import Row, rows_of
+from nwexact.formats.vocabulary.cells import Row, is_cross, is_never, rows_of
 from nwexact.shop.limits import check_changeovers, check_size
 from nwexact.shop.units import as_time, counted
 
@@ -54,15 +55,18 @@ def _time_table(rows: Any, place: str) -> Floats:
     )
 
 
+def _changeover(cell: Any) -> float:
+    is_forbidden = cell == math.inf or (is_never(cell) and not is_cross(cell))
+    return math.inf if is_forbidden else as_time(cell, "changeovers")
+
+
 def changeover_tables(tables: Any, products: Sequence[int] | None, shape: tuple[int, ...]) -> tuple[Floats, Ints]:
     """One table or one per machine, each with a last row for the idle line; and each job's row and column."""
     jobs, machines = shape
     try:
         given = np.asarray(tables)
         if given.dtype.kind not in "iuf" and given.size:
-            given = np.array([as_time(cell, "changeovers") for cell in np.asarray(tables, dtype=object).flat]).reshape(
-                given.shape
-            )
+            given = np.array([_changeover(cell) for cell in np.asarray(tables, dtype=object).flat]).reshape(given.shape)
     except ValueError as error:
         raise InputError(
             str(error) if isinstance(error, InputError) else "changeovers: give rows of equal length."
@@ -75,9 +79,12 @@ def changeover_tables(tables: Any, products: Sequence[int] | None, shape: tuple[
             f"{machines} machines. An extra last row holds the setups of the idle line."
         )
     check_changeovers(len(given), count, "changeovers")
-    for place in np.argwhere(~(np.isfinite(given) & (given >= 0)))[:1]:
+    for place in np.argwhere(~(given >= 0))[:1]:
         as_time(given[tuple(place)].item(), f"changeovers, row {place[1] + 1}, column {place[2] + 1}")
-    rows = np.arange(jobs) if products is None else np.asarray(products)
+    try:
+        rows = np.arange(jobs) if products is None else np.asarray(products)
+    except ValueError:  # lists of unequal length
+        rows = np.empty(0)
     if rows.shape != (jobs,) or rows.dtype.kind not in "iu" or rows.min() < 0 or rows.max() >= count:
         raise InputError(f"products: give each job a row of the changeover table, from 0 to {count - 1}.")
     return np.pad(given.astype(np.float64), ((0, 0), (0, count + 1 - given.shape[1]), (0, 0))), rows.astype(np.int64)

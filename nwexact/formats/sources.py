@@ -9,7 +9,7 @@ from pathlib import Path
 from nwexact.errors import InputError
 from nwexact.formats.arrays import plan_of
 from nwexact.formats.files.delimited import delimited_rows
-from nwexact.formats.files.documents import is_json, json_sheets
+from nwexact.formats.files.documents import is_json, json_instances, json_sheet
 from nwexact.formats.files.structured import array_of, is_array
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.plans.plan import Plan
@@ -17,6 +17,7 @@ from nwexact.formats.research.benchmark import is_benchmark, read_benchmark
 from nwexact.formats.research.models import is_model_data, model_plan
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.text import decode, read_bytes
+from nwexact.formats.whole_line import is_whole_line, whole_line
 from nwexact.formats.workbooks.markup import is_markup, markup_pages
 from nwexact.formats.workbooks.page import Page
 from nwexact.formats.workbooks.workbook import chosen_sheets, is_workbook, workbook_pages
@@ -39,7 +40,11 @@ def _sheets(pages: list[Page], place: str, part: str | None, options: ReadOption
 
 def _in_text(text: str, place: str, options: ReadOptions) -> Found:
     if is_json(text):
-        return json_sheets(text, place)
+        transpose = options.get("transpose", False)
+        return [
+            (name, whole_line(document, own, transpose) if is_whole_line(document) else json_sheet(document, own))
+            for name, document, own in json_instances(text, place)
+        ]
     if options.get("header") is None and is_benchmark(text):
         return [(one.name, one.plan) for one in read_benchmark(text, place, options.get("transpose", False))]
     rows, semicolons = delimited_rows(text, place)

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -121,3 +123,31 @@ def test_bad_files(files, option, text, message):
 def test_bad_arrays(options):
     with pytest.raises(InputError):
         nwexact.Instance([[1], [2]], **options)
+
+
+def one_way():
+    """Job 1 may not follow job 2, though that order would be the better: 1 + 6 against 5 + 6."""
+    return nwexact.Instance([[5], [1]], changeovers=[[0, 0], [math.inf, 0]])
+
+
+def test_a_forbidden_pair_is_avoided_and_has_no_delay():
+    assert nwexact.solve(one_way(), workers=1).value == 11
+    assert nwexact.delay_matrix(one_way()).tolist() == [[5, 5], [math.inf, 1]]
+    assert set(nwexact.delay_graph(one_way()).edges) == {("start", "1"), ("start", "2"), ("1", "2")}
+
+
+@pytest.mark.parametrize("command", ["solve", "certify"])
+def test_no_schedule_exits_with_3_and_writes_nothing(files, capsys, tmp_path, command):
+    files(",a,b\na,0,never\nb,x,0\n")
+    status, out, err = run_cli(capsys, command, "plan.csv", "--changeovers", "more.csv", "--json", "-o", "out.csv")
+    assert (status, out) == (3, "") and "no order avoids the forbidden pairs" in err
+    assert not (tmp_path / "out.csv").exists()
+
+
+def test_compare_records_a_broken_rule_and_no_schedule_as_failures():
+    stuck = nwexact.Instance([[5], [1]], name="stuck", changeovers=[[0, math.inf], [math.inf, 0]])
+    methods = {"auto": "auto", "mine": lambda instance: [1, 0]}
+    comparison = nwexact.compare([one_way(), stuck], methods, seeds=1, workers=1, work_limit=0.1)
+    broken = "Its order breaks a rule: 1 may not follow 2."
+    errors = [None, broken, "no order avoids the forbidden pairs. Allow more of them.", broken]
+    assert [run["error"] for run in comparison.runs] == errors and "failed in 2 runs" in str(comparison)

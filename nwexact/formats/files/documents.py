@@ -134,6 +134,7 @@ def _from_matrix(document: dict[str, Any], key: str, place: str) -> Sheet:
     known = {"name", "jobs", "job_names", "index", "machines", "machine_names", "columns", *TIMES_KEYS}
     if others := [other[:40] for other in document if other not in known and other != key]:
         cure = " Give changeovers with --setups or --changeovers." * any(map(SETUP_KEY.search, others))
+        cure += ' To read those in this file, add "nwexact": 1.' * ("changeovers" in others and key == "times")
         notes.append(f"Left out {listed(others)}.{cure}")
     return Sheet(place, rows_of([headings, *rows], first=0), header=True, notes=notes)
 
@@ -166,7 +167,7 @@ def _from_nested(document: dict[str, Any], place: str) -> Sheet:
     return Sheet(place, rows_of(zip(*grid, strict=True) if by_column else grid, first=0), header=True, notes=notes)
 
 
-def _sheet(document: Any, place: str) -> Sheet:
+def json_sheet(document: Any, place: str) -> Sheet:
     if isinstance(document, list) and _all(document, list):
         has_text = any(isinstance(cell, str) for cell in document[0])
         return Sheet(place, rows_of(document), header=None if has_text else False)
@@ -185,8 +186,8 @@ def _sheet(document: Any, place: str) -> Sheet:
     raise InputError(f'{place} holds no table of times. Write it like {{"times": [[3, 2], [1, 5]]}}, a row per job.')
 
 
-def json_sheets(text: str, place: str) -> list[tuple[str | None, Sheet]]:
-    """Each instance in the text, with its name if it has one."""
+def json_instances(text: str, place: str) -> list[tuple[str | None, Any, str]]:
+    """Each instance in the text: its name if it has one, its part of the document, and its place."""
     found = _instances(_parse(text, place))
     places = [f"{place}, instance {number}" for number in range(1, len(found) + 1)] if found[1:] else [place]
-    return [(name, _sheet(document, own)) for (name, document), own in zip(found, places, strict=True)]
+    return [(name, document, own) for (name, document), own in zip(found, places, strict=True)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.plans.doubts import check_machines
+from nwexact.formats.plans.lots import family_column
 from nwexact.formats.plans.times import refuse_faulty
 from nwexact.formats.plans.totals import adds_up_columns
 from nwexact.formats.tables.grid import Grid
@@ -21,6 +22,7 @@ from nwexact.shop.units import clipped, listed, shown
 class Columns:
     job: int | None = None
     quantity: int | None = None
+    family: int | None = None
     machines: list[int] = field(default_factory=list)
     setups: dict[int, int] = field(default_factory=dict)  # a machine's column, and the column of its setups
 
@@ -136,7 +138,8 @@ def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
     totals = [index for index in free if _is_total(grid, index)]
     free = [index for index in free if index not in totals]
     found.quantity = next((index for index in free if grid.role_of(index) == "quantity"), None)
-    free = [index for index in free if index != found.quantity]
+    found.family = family_column(grid, free, options)
+    free = [index for index in free if index not in (found.quantity, found.family)]
     found.setups = _pair_setups(grid, free, found.machines)
     free = [index for index in free if index not in found.setups.values()]
     if not found.machines:

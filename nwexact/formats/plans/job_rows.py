@@ -6,7 +6,7 @@ from heuristics.path import Floats
 from nwexact.formats.options import ReadOptions
 from nwexact.formats.plans.columns import assign
 from nwexact.formats.plans.doubts import ignore_option
-from nwexact.formats.plans.lots import Plan, keep_jobs, quantity_in, repeated
+from nwexact.formats.plans.lots import Plan, families_in, keep_jobs, quantity_in, repeated
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import text_of
@@ -52,6 +52,8 @@ def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
         plan.setups = np.zeros_like(times)
         plan.setups[:, [columns.machines.index(machine) for machine in columns.setups]] = table[:, times.shape[1] :]
         plan.notes.append(f"Read setup times from {listed([grid.name_of(i) for i in columns.setups.values()])}.")
+    if columns.family is not None:
+        plan.families = families_in(grid, columns.family, ((name, [row]) for row, name in rows))
     if (column := columns.quantity) is None:
         return plan
     quantities = [quantity_in(grid, row, column, name) for row, name in rows]

@@ -1,6 +1,7 @@
 """A plan's lots: which rows count, and how many times each."""
 
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +12,18 @@ from nwexact.formats.options import ReadOptions, names_in
 from nwexact.formats.plans.times import DURATION, refuse_faulty
 from nwexact.formats.plans.totals import drop_totals
 from nwexact.formats.tables.grid import Grid
-from nwexact.formats.vocabulary.cells import Row, is_dash, text_of
+from nwexact.formats.vocabulary.cells import Faulty, Row, is_dash, loosely, text_of
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import counted, listed, shown
+
+
+@dataclass
+class Families:
+    """A plan's column of families. Its `fault` is an error only if the changeovers turn out to need the column."""
+
+    heading: str
+    of_job: list[str]  # "" for none
+    fault: str | None = None
 
 
 @dataclass
@@ -28,6 +38,8 @@ class Plan:
     clock: bool = False
     unit: str | None = None  # such as "minutes", where the file says so
     changeovers: Floats | None = None  # that the plan's own file holds: [machine, job before, job after]
+    changeover_rows: Sequence[int] | None = None  # each job's row and column in them, where jobs share one
+    families: Families | None = None
     files: tuple[str, ...] = ()  # that it was read from
 
     def count_in(self, unit: str | None) -> None:
@@ -46,6 +58,33 @@ def quantity_in(grid: Grid, row: Row, column: int, job: str) -> int:
     return int(whole[1])
 
 
+def family_column(grid: Grid, free: Iterable[int], options: ReadOptions) -> int | None:
+    """Families serve only to match changeovers. Without those, their column is left out like any other."""
+    return (
+        next((index for index in free if grid.role_of(index) == "family"), None) if options.get("changeovers") else None
+    )
+
+
+def families_in(grid: Grid, column: int, jobs: Iterable[tuple[str, Iterable[Row]]]) -> Families:
+    """`jobs` are each job's name and rows. One of the rows is enough to give its family."""
+    families = Families(grid.name_of(column), [])
+    for job, rows in jobs:
+        family = ""
+        for row in rows:
+            if (cell := row.cells[column]) is None or is_dash(cell):
+                continue
+            family = family or text_of(cell)
+            if isinstance(cell, Faulty):
+                families.fault = f"{grid.where(row, column, job)}: {shown(cell)} cannot be read. {cell.why}"
+            elif text_of(cell) != family and loosely(text_of(cell)) != loosely(family):
+                families.fault = (
+                    f"{grid.where(row, column, job)}: {shown(cell)}, but an earlier row has {shown(family)}. "
+                    "Give the job one family."
+                )
+        families.of_job.append(family)
+    return families
+
+
 def repeated(plan: Plan, quantities: list[int], place: str) -> Plan:
     if not any(quantities):
         raise InputError(f"{place}: every quantity is 0. Give at least one job.")
@@ -57,6 +96,8 @@ def repeated(plan: Plan, quantities: list[int], place: str) -> Plan:
         plan.notes.append(f"Left out {listed(none)}, with a quantity of 0.")
     plan.times, plan.products = plan.times[rows], [names[row] for row in rows]
     plan.setups = None if plan.setups is None else plan.setups[rows]
+    if plan.families:
+        plan.families.of_job = [plan.families.of_job[row] for row in rows]
     return plan
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.plans.columns import column_named, ignored
-from nwexact.formats.plans.lots import Plan, keep_jobs, quantity_in, repeated
+from nwexact.formats.plans.lots import Plan, families_in, family_column, keep_jobs, quantity_in, repeated
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.tables.stated_units import is_unit_column, units_in_names
@@ -133,10 +133,17 @@ def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: Re
         for i in timed
     )
     unused = set(range(grid.width)) - {job, machine, quantity, *timed, *reader.unit_columns.values()} - left_out
-    if names := [grid.name_of(index) for index in sorted(unused) if grid.role_of(index) not in ("step", "index")]:
+    family = family_column(grid, sorted(unused), options)
+    if names := [
+        grid.name_of(index)
+        for index in sorted(unused)
+        if index != family and grid.role_of(index) not in ("step", "index")
+    ]:
         grid.notes.append(f"Left out the column{'s' * (len(names) > 1)} {listed(names)}.")
     plan = Plan(times, list(operations), route, [*grid.notes, *reader.finish()], setups[0] if setups else None)
     plan.count_in(reader.stated_unit)
+    if family is not None:
+        plan.families = families_in(grid, family, ((name, own.values()) for name, own in operations.items()))
     if quantity is None:
         return plan
     quantities: list[int] = []

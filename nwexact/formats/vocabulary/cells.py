@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nwexact.formats.vocabulary.words import REMEMBERED_TEXTS, unit_named
+from nwexact.formats.vocabulary.words import REMEMBERED_TEXTS, folded, unit_named, words
 from nwexact.shop.units import NUMBER
 
 GROUPING = "[ '\u2019\xa0\u202f]"
@@ -21,7 +21,8 @@ ERROR = re.compile(
     r"#(N/A|NV|N/D|N/B|YOK|\u041d/\u0414|GETTING_DATA|NAME\?|NOM\?|NOME\?|NAAM\?|DIV/0!|[\w\u00a1/]{3,12}!|#{2,})|Err:5\d\d"
 )
 LONGEST_TIME = 60  # in characters, for a time with units
-NEVER_TIMES = (bool, datetime.date, list, dict)
+NOT_TIMES = (bool, datetime.date, list, dict)
+NEVER = frozenset(words("never"))
 SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 31)
 
 
@@ -128,6 +129,20 @@ def is_dash(cell: Any) -> bool:
     return isinstance(cell, str) and DASH.fullmatch(cell) is not None
 
 
+def is_never(cell: Any) -> bool:
+    """Whether the cell is a word that forbids a changeover.
+
+    >>> [is_never(cell) for cell in ("X", "Never", "INF", "jamais", "-inf", "12")]
+    [True, True, True, True, False, False]
+    """
+    return isinstance(cell, str) and not cell.startswith("-") and folded(cell) in NEVER
+
+
+def is_cross(cell: Any) -> bool:
+    """A cross forbids a pair too, but on a table's diagonal it only strikes the cell out."""
+    return text_of(cell).casefold() in ("x", "\u00d7", "\u0445")
+
+
 def is_word(cell: Any) -> bool:
     """Whether the cell holds something that cannot stand for a time."""
     return cell is not None and not is_time(cell) and not is_dash(cell)
@@ -142,4 +157,4 @@ def is_time(cell: Any) -> bool:
     """Whether the cell is meant as a number or a duration. A faulty cell may be."""
     if isinstance(cell, str):
         return _is_time_text(cell)
-    return cell is not None and not isinstance(cell, NEVER_TIMES)
+    return cell is not None and not isinstance(cell, NOT_TIMES)

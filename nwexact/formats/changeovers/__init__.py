@@ -1,0 +1,1 @@
+"""Setup times and from-to tables, matched to a plan by name."""

@@ -1,0 +1,159 @@
+"""Read from-to tables into the changeovers of a plan."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from heuristics.path import Floats
+from nwexact.errors import InputError
+from nwexact.formats.changeovers.catalogue import NOBODY, Catalogue
+from nwexact.formats.changeovers.companion import agree_on_unit, names_or_numbers, open_companion, unit_of
+from nwexact.formats.changeovers.layouts import Entry, from_to_grid, listed_entries, matrix_entries
+from nwexact.formats.changeovers.matching import family_notes, keys_by_name, names_families
+from nwexact.formats.changeovers.resolving import Rows, Times
+from nwexact.formats.options import ReadOptions, choose
+from nwexact.formats.plans.plan import Plan
+from nwexact.formats.plans.times import TimeReader
+from nwexact.formats.vocabulary.cells import is_cross, is_dash, is_never, loosely, text_of
+from nwexact.formats.vocabulary.headings import unit_in
+from nwexact.shop.limits import check_changeovers
+from nwexact.shop.units import clipped, counted, listed
+from nwexact.system.files import FilePath
+
+
+@dataclass
+class _File:
+    place: str
+    is_list: bool
+    by_family: bool
+    tables: dict[str | None, Times]  # for each machine that it names, or under None for the whole line
+    notes: list[str]
+
+
+def _is_no_entry(cell: Any, tail: int, head: int, catalogue: Catalogue, has_defaults: bool) -> bool:
+    """The diagonal may be struck out, and a matrix left blank where another of its entries may apply."""
+    if head == catalogue.idle or (cell is None and has_defaults):
+        return True
+    return tail == head != catalogue.anything and (cell is None or is_dash(cell) or is_cross(cell))
+
+
+def _times_by_machine(
+    entries: list[Entry], keys: Mapping[str, int | None], catalogue: Catalogue, reader: TimeReader, is_list: bool
+) -> dict[str | None, Times]:
+    used = {key for key in keys.values() if key is not None and key != catalogue.idle}
+    is_mixed = min(used, default=0) < catalogue.idle < max(used, default=0)
+    has_defaults = not is_list and (is_mixed or catalogue.anything in used)
+    tables: dict[str | None, Times] = {}
+    for machine, before, after, row, column in entries:
+        tail, head, cell = keys[before], keys[after], row.cells[column]
+        if tail is None or head is None or _is_no_entry(cell, tail, head, catalogue, has_defaults):
+            continue
+        times = tables.setdefault(machine, {})
+        if (tail, head) in times:
+            pair = f"{clipped(before)} to {clipped(after)}"
+            raise InputError(f"{reader.grid.where(row, column)}: {pair} is given twice. Keep one of them.")
+        times[tail, head] = math.inf if is_never(text_of(cell)) else reader.read(row, column, before)
+    return tables
+
+
+def _matching_notes(tables: dict[str | None, Times], keys: Mapping[str, int | None], catalogue: Catalogue) -> list[str]:
+    notes = []
+    if catalogue.anything in keys.values():
+        notes.append("Took * as any other product, and under From as the idle line too. The most specific entry wins.")
+    if forbidden := {pair for times in tables.values() for pair, time in times.items() if time == math.inf}:
+        notes.append(f"It forbids {counted(len(forbidden), 'pair')}.")
+    if unknown := [name for name, key in keys.items() if key is None]:
+        notes.append(f"Left out {listed(unknown)}, which the plan does not have.")
+    return notes
+
+
+def _read_file(file: FilePath, plan: Plan, catalogue: Catalogue, options: ReadOptions) -> _File:
+    place, sheet = open_companion(file, options)
+    if isinstance(sheet, Plan):
+        raise InputError(f"{place} is not a from-to table. Give a row and a column for each product.")
+    grid = from_to_grid(sheet, [*catalogue.products, *catalogue.families])
+    machine, before, after = (grid.first_with(role) for role in ("machine", "from", "to"))
+    is_list = before is not None and after is not None
+    entries = list(
+        listed_entries(grid, machine, before or 0, after or 0)
+        if is_list
+        else matrix_entries(grid, machine, list(catalogue.products))
+    )
+    reader = TimeReader(grid, sorted({entry.column for entry in entries}), options, unit_of(plan))
+    if not is_list:  # the headings are products, and the corner may hold the unit
+        reader.column_units = {column: unit for column, unit in reader.column_units.items() if column in grid.units}
+        grid.unit = unit_in(grid.name_of(int(machine == 0))) or grid.unit
+    by_family = names_families(grid, entries, is_list, catalogue)
+    keys = keys_by_name(entries, catalogue, by_family)
+    tables = _times_by_machine(entries, keys, catalogue, reader, is_list)
+    notes = [*grid.notes, *reader.finish(), *(agree_on_unit(plan, reader.stated_unit, place) if reader.met else [])]
+    notes.append("Read changeovers" + (", from each row to each column." if not is_list else "."))
+    if by_family and plan.families:
+        notes += family_notes(plan.families, catalogue, keys, place)
+    return _File(place, is_list, by_family, tables, notes + _matching_notes(tables, keys, catalogue))
+
+
+def _no_changeover(file: _File, catalogue: Catalogue, pair: list[int]) -> InputError:
+    products, families = list(catalogue.products), {key: name for name, key in catalogue.families.items()}
+    names = [clipped(products[product]) for product in pair]
+    if file.by_family:
+        own = (clipped(families.get(catalogue.family_of[product], "no family")) for product in pair)
+        names = [f"{name} ({family})" for name, family in zip(names, own, strict=True)]
+    hint = "" if catalogue.families else " A table between families needs a column Family in the plan."
+    return InputError(
+        f"{file.place} has no changeover from {names[0]} to {names[1]}. Check the names, or add it.{hint}"
+    )
+
+
+def _filled(file: _File, rows: Rows) -> dict[str | None, Floats]:
+    """The file's tables in full. A list may leave pairs out, and a matrix only its diagonal."""
+    if not file.tables and len(rows.catalogue.products) > 1:
+        raise _no_changeover(file, rows.catalogue, [0, 1])
+    check_changeovers(len(file.tables), len(rows), file.place)
+    family, unlisted, tables = rows.catalogue.family_of[rows.first_product], 0, {}
+    for machine, times in file.tables.items():
+        table = rows.table(times)
+        absent = np.isnan(table[:-1])
+        if file.by_family:
+            absent &= (family[:, None] != family) | (family == NOBODY)
+        if not file.is_list and absent.any():
+            first = np.unravel_index(absent.argmax(), absent.shape)
+            raise _no_changeover(file, rows.catalogue, rows.first_product[list(first)].tolist())
+        unlisted += int(rows.sizes @ absent @ rows.sizes - rows.sizes @ absent.diagonal())
+        tables[machine] = np.where(np.isnan(table), 0, table)
+    if unlisted:
+        file.notes.append(f"Took {counted(unlisted, 'pair')} that it does not list as 0.")
+    return tables
+
+
+def read_changeovers(
+    sources: FilePath | Mapping[str, FilePath], plan: Plan, options: ReadOptions
+) -> tuple[Floats, list[int]]:
+    """The tables as `Instance` takes them, and each job's row in them."""
+    families = plan.families.of_job if plan.families else None
+    catalogue = Catalogue(names_or_numbers(plan.products, len(plan.times)), families)
+    named: Mapping[Any, FilePath] = sources if isinstance(sources, Mapping) else {None: sources}
+    files = {machine: _read_file(source, plan, catalogue, options) for machine, source in named.items()}
+    rows = Rows(catalogue, [times for file in files.values() for times in file.tables.values()])
+    tables: dict[str | None, Floats] = {}
+    for machine, file in files.items():
+        for on, table in _filled(file, rows).items():
+            if machine is None or on is None or loosely(on) == loosely(machine):
+                tables[on if machine is None else machine] = table
+        plan.notes += [f"{file.place}: {note}" for note in file.notes]
+    if plan.families and not any(file.by_family for file in files.values()):
+        plan.notes.append(
+            f"Left out the column {clipped(plan.families.heading)}, as the changeovers are between products. "
+            "If they are between families, write From family in their header."
+        )
+    if None in tables:
+        return tables[None], rows.of_job
+    machines = names_or_numbers(plan.machines, plan.times.shape[1])
+    check_changeovers(len(machines), len(rows), "The changeovers")
+    stacked = np.zeros((len(machines), len(rows) + 1, len(rows)))
+    for on, table in tables.items():
+        stacked[choose(machines, str(on), "The plan", "machine")] = table
+    return stacked, rows.of_job
