@@ -2,23 +2,40 @@
 
 import numpy as np
 
+from nwexact.formats.changeovers.resolving import between_families
 from nwexact.instance import Instance
 from nwexact.runs.settings import check_whole
 from nwexact.shop.limits import check_size
+from nwexact.shop.shapes import Drawn, draw
 
 
-def generate(jobs: int, machines: int, *, seed: int = 0, low: int = 1, high: int = 100) -> Instance:
-    """Whole times drawn uniformly from `low` to `high`, both included.
+def generate(
+    jobs: int, machines: int, *, seed: int = 0, low: int = 1, high: int = 100, shape: str = "uniform"
+) -> Instance:
+    """Whole times from `low` to `high`, both included.
+
+    The `shape` "uniform" draws each time by itself. "families", "forbidden", "colours", "widths", "lots" and
+    "nested" draw products in families, with changeovers between them.
 
     >>> print(generate(50, 5, seed=1))
     50 jobs on 5 machines
     """
+    return generated(jobs, machines, seed, low, high, shape)[0]
+
+
+def generated(jobs: int, machines: int, seed: int, low: int, high: int, shape: str) -> tuple[Instance, Drawn]:
+    """The instance, and the products and families that it was made from. Internal to nwexact."""
     check_whole(jobs, "number of jobs", least=1)
     check_whole(machines, "number of machines", least=1)
     check_whole(seed, "seed", least=0)
     check_whole(low, "lowest time", least=0)
     check_whole(high, "highest time", least=low)
     check_size(jobs, machines, "generate")
-    # NumPy keeps a bit generator's stream the same from release to release, and not its distributions.
-    bits = np.random.PCG64(seed).random_raw((jobs, machines))
-    return Instance(np.uint64(low) + bits % np.uint64(high - low + 1), name=f"random-{jobs}x{machines}-{seed}")
+    drawn = draw(shape, jobs, machines, seed, low, high)
+    if drawn.family is None or drawn.changeovers is None:
+        return Instance(drawn.times, name=f"random-{jobs}x{machines}-{seed}"), drawn
+    products = np.repeat(np.arange(len(drawn.lots)), drawn.lots)
+    names = [str(product + 1) for product in products]
+    table, rows = between_families(names, drawn.family[products].tolist(), drawn.changeovers)
+    name = f"{shape}-{jobs}x{machines}-{seed}"
+    return Instance(drawn.times[products], name=name, job_names=names, changeovers=table, products=rows), drawn

@@ -1,6 +1,8 @@
 """The commands `verify`, `generate`, `graph` and `methods`."""
 
 import dataclasses
+import shlex
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -52,25 +54,35 @@ def generate(
     seed: Seed = 0,
     low: Annotated[int, Option(metavar="TIME", help="Lowest time.")] = 1,
     high: Annotated[int, Option(metavar="TIME", help="Highest time.")] = 100,
+    shape: Annotated[
+        str,
+        Option(
+            metavar="NAME", help="uniform, or with changeovers: families, forbidden, colours, widths, lots, nested."
+        ),
+    ] = "uniform",
     output: Output = None,
     json: Json = False,
 ) -> None:
     """Write a seeded random instance, as CSV or JSON."""
-    from json import dumps
-
-    from nwexact import generating
-    from nwexact.outputs.tables import csv_text
+    from nwexact.generating import generated
+    from nwexact.instance import shop_of
+    from nwexact.outputs.lines import changeovers_csv, line_json, plan_csv
 
     suffix = check_output(output).suffix.lower() if output else ""
     if suffix in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{output}: generate writes CSV or JSON. End the name in .csv or .json.")
-    instance = generating.generate(jobs, machines, seed=seed, low=low, high=high)
-    times = instance.times.tolist()
+    instance, drawn = generated(jobs, machines, seed, low, high, shape)
     if json or suffix == ".json":
-        _deliver(dumps({"name": instance.name, "times": times}) + "\n", output)
+        _deliver(line_json(shop_of(instance)), output)
+    elif drawn.changeovers is None:
+        _deliver(plan_csv(drawn), output)
+    elif output is None:
+        raise InputError(f"As CSV, the shape {shape} takes two files. Give -o FILE.csv, or --json for one document.")
     else:
-        header = ["Job", *(f"M{name}" for name in instance.machine_names)]
-        _deliver(csv_text([header, *([job, *row] for job, row in zip(instance.job_names, times, strict=True))]), output)
+        beside = str(check_output(Path(output).with_stem(f"{Path(output).stem}_changeovers")))
+        _deliver(plan_csv(drawn), output)
+        _deliver(changeovers_csv(drawn.changeovers), beside)
+        notice(f"Solve it with: {shlex.join(['nwexact', 'solve', output, '--changeovers', beside])}")
 
 
 @reads_instances
