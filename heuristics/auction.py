@@ -31,15 +31,23 @@ def _bid(
     return size
 
 
-def auction(lengths: Ints, may_loop: Ints, finest: float, budget: Budget) -> tuple[Floats, Ints]:
+def mean_into(lengths: Ints, longest: int) -> Floats:
+    """The mean of each column, with no length counted as more than `longest`."""
+    if longest >= lengths.max():
+        return lengths.mean(axis=0)
+    return sum(np.minimum(row, longest).astype(np.float64) for row in lengths) / len(lengths)  # type: ignore[return-value]
+
+
+def auction(lengths: Ints, may_loop: Ints, finest: float, longest: int, budget: Budget) -> tuple[Floats, Ints]:
     """A figure for entering each of the first `len(may_loop)` nodes, and the node that precedes it, or -1.
 
-    When the auction ends in time, each node's arc is within `finest` of its best, after these figures.
+    When the auction ends in time, each node's arc is within `finest` of its best, after these figures. Its steps
+    are scaled to arcs of at most `longest`, so that forbidden ones do not set them.
     """
     nodes = len(may_loop)
-    enter, barred = lengths[:nodes, :nodes].mean(axis=0), np.where(may_loop, -1, np.arange(nodes))
+    enter, barred = mean_into(lengths[:nodes, :nodes], longest), np.where(may_loop, -1, np.arange(nodes))
     owner = np.full(nodes, -1)
-    step = float(np.std(lengths[: min(nodes, 50), :nodes] - enter)) / 2
+    step = float(np.std(np.minimum(lengths[: min(nodes, 50), :nodes], longest) - enter)) / 2
     while nodes > 1 and not budget.expired:
         step, size, queue = max(step / 4, finest), nodes, np.arange(nodes)
         owner[:] = -1

@@ -6,11 +6,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from heuristics.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+signed: Any = np.int64  # for an unsigned index in a kernel: numba adds signed to unsigned as floats
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.compiled import inline_kernel
-from heuristics.path import Ints, Order, Path
+from heuristics.path import Ints, Order, Path, longest_arc
 
 
 class Kinds(NamedTuple):
@@ -22,6 +22,11 @@ class Kinds(NamedTuple):
     def size(self) -> int:
         """The number of jobs."""
         return len(self.of_job)
+
+    @property
+    def longest(self) -> int:
+        """Of the arcs that are allowed."""
+        return longest_arc(self.lengths, self.never)
 
     def jobs(self, visits: Ints) -> Order:
         """The order that visits these kinds, taking the jobs of a kind by ascending number."""

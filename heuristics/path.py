@@ -1,6 +1,6 @@
 """The weighted path that every solver works on."""
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +33,21 @@ class Path(NamedTuple):
         return len(self.lengths) - 1
 
 
+class Incumbent(Protocol):
+    """The best order that any search has found, and the best bound."""
+
+    @property
+    def order(self) -> Order: ...
+
+    @property
+    def value(self) -> int: ...
+
+    @property
+    def bound(self) -> int: ...
+
+    def offer(self, order: Order) -> None: ...
+
+
 def weights(size: int, slope: int) -> Ints:
     """The weight of the arc into each position.
 
@@ -51,3 +66,10 @@ def cost(path: Path, order: Order) -> int:
 def is_allowed(path: Path, order: Order) -> bool:
     """Whether `order` keeps off the forbidden arcs."""
     return path.never == NO_LENGTH or bool(path.lengths[np.append(path.size, order[:-1]), order].max() < path.never)
+
+
+def longest_arc(lengths: Ints, never: int) -> int:
+    """Of those that are not forbidden."""
+    if never == NO_LENGTH:
+        return int(lengths.max())
+    return max(int(row.max(where=row < never, initial=0)) for row in lengths)

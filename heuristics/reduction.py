@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.auction import auction
+from heuristics.auction import auction, mean_into
 from heuristics.budget import Budget
 from heuristics.compiled import kernel
 from heuristics.kinds import Kinds
@@ -48,14 +48,14 @@ def split_from(kinds: Kinds, enter: Ints) -> Split:
 
 def plain_split(kinds: Kinds) -> Split:
     """A split that starts from the mean length into each kind."""
-    return split_from(kinds, kinds.lengths[:-1, :-1].mean(axis=0))
+    return split_from(kinds, mean_into(kinds.lengths[:-1, :-1], kinds.longest))
 
 
 def balanced_split(kinds: Kinds, budget: Budget) -> Split:
     """A split from the assignment problem: it leaves every job a cheap arc in and a cheap arc out, all different."""
-    return split_from(
-        kinds, auction(kinds.lengths, kinds.counts > 1, 1e-3 * float(kinds.lengths[0].mean()) + 0.01, budget)[0]
-    )
+    longest = kinds.longest
+    finest = 1e-3 * float(np.minimum(kinds.lengths[0], longest).mean()) + 0.01
+    return split_from(kinds, auction(kinds.lengths, kinds.counts > 1, finest, longest, budget)[0])
 
 
 def shortest_first(kinds: Kinds, split: Split) -> tuple[int, Ints]:

@@ -105,10 +105,10 @@ class _Scaling:
         self.speeds = [np.zeros_like(part) for part in (self.heights, self.prices, self.levels)]
         self.visits = np.ones_like(self.heights)
         self.heads = np.empty((len(kinds.counts), 0), dtype=np.int32)
-        self.spread = max(FLATTEST * float((self.leave + self.enter).std()), 1e-3)
+        self.spread = max(FLATTEST * float(np.minimum(self.leave + self.enter, kinds.longest).std()), 1e-3)
         self.add_arcs(self.leave, self.enter, FIRST_ARCS)
         nearest = np.sort(self.rests(), axis=1)[:, :5]
-        self.spread = max(self.spread, float((nearest[:, -1] - nearest[:, 0]).mean()))
+        self.spread = max(self.spread, float(np.minimum(nearest[:, -1] - nearest[:, 0], kinds.longest).mean()))
         self.heights += self.entering() / 2
 
     def rests(self) -> Floats:

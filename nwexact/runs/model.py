@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.compiled import kernel
-from heuristics.path import NO_LENGTH, Ints, Path, weights
+from heuristics.path import NO_LENGTH, Ints, Path, longest_arc, weights
 from nwexact.shop.limits import longest_allowed
 from nwexact.shop.objectives import OBJECTIVES
 from validation.checker import Line
@@ -26,8 +26,7 @@ def dearest(path: Path) -> int:
     """No order that keeps off the forbidden arcs costs more."""
     if path.never == NO_LENGTH:
         return NO_LENGTH - 1
-    longest = max(int(row.max(where=row < path.never, initial=0)) for row in path.lengths)
-    return longest * int(weights(path.size, path.slope).sum())
+    return longest_arc(path.lengths, path.never) * int(weights(path.size, path.slope).sum())
 
 
 def _never(jobs: int, slope: int, longest: int) -> int:
