@@ -10,9 +10,10 @@ from heuristics.budget import Budget
 from heuristics.paper import ph
 from heuristics.paper.cna import cna
 from heuristics.paper.rc import rc1, rc2
-from heuristics.reduction import balanced_split
+from heuristics.reduction import Split, balanced_split
 from heuristics.search.cycles import PricedSearch
 from heuristics.search.greedy import iterated_greedy
+from heuristics.search.iterated import IteratedSearch
 from nwexact.errors import InputError
 from nwexact.methods.auto import SPLIT_SHARE, auto
 from nwexact.runs.context import Run
@@ -56,12 +57,22 @@ def _ph(variant: ph.Variant, run: Run) -> None:
     run.board.offer(order)
 
 
-def _priced(way: Callable[[PricedSearch, Budget], None], run: Run) -> None:
+def _opening(run: Run) -> Split | None:
+    """Post a first order and bound. None if that leaves nothing to search for, or no time."""
     run.board.offer(ph.isa(run.path))
     split = balanced_split(run.kinds, run.budget.part(SPLIT_SHARE))
     run.bound_cheaply(split)
-    if not run.budget.expired:
+    return None if run.budget.expired or len(run.kinds.counts) < 2 else split
+
+
+def _priced(way: Callable[[PricedSearch, Budget], None], run: Run) -> None:
+    if split := _opening(run):
         way(PricedSearch(run.path, run.kinds, split, run.board, run.rng, thread_bytes(run)), run.budget)
+
+
+def _ils(run: Run) -> None:
+    if split := _opening(run):
+        IteratedSearch(run.path, run.kinds, split, run.board, run.rng).keep_going(run.budget)
 
 
 def _ig(run: Run) -> None:
@@ -78,9 +89,10 @@ def _ph_row(name: str, label: str, about: str) -> Method:
 
 
 _ROWS = [
-    _open_row("auto", "Beam search and annealing, and a proof where there is time", auto),
+    _open_row("auto", "Whichever search suits the data, and a proof where there is time", auto),
     _open_row("beam", "Beam search guided by job prices", partial(_priced, PricedSearch.only_beams)),
     _open_row("anneal", "Simulated annealing on block exchanges", partial(_priced, PricedSearch.only_annealing)),
+    _open_row("ils", "Iterated local search that moves whole families", _ils),
     _open_row("ig", "Iterated greedy, the literature's usual baseline", _ig),
     Method("rc1", "RC1", "Rajendran and Chaudhuri's insertion, by front-loaded time", _rc1),
     Method("rc2", "RC2", "Rajendran and Chaudhuri's insertion, by total time", _rc2),
