@@ -1,31 +1,30 @@
-"""Makespan as a tour through the start node: the assignment bound, and CP-SAT's circuit model.
-
-With duals `leave` and `enter`, a tour costs their sum plus the reduced lengths of its arcs, and none of those is
-negative. So a tour within some slack of that sum uses only arcs whose reduced length is within the slack.
-"""
+"""Makespan as a tour through the start node: a bound from `tour_bound`, and CP-SAT on the arcs that it leaves."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from heuristics.auction import auction
 from heuristics.budget import Budget
+from heuristics.kinds import Kinds
 from heuristics.path import Ints
 from heuristics.search.patching import order_of, patch
 from nwexact.exact import cpsat
 from nwexact.exact.proof import fits_cpsat
 from nwexact.exact.relaxation import NEVER, relax
-from nwexact.runs.board import Certificate
+from nwexact.exact.tour_bound import TourBound, climb_with_cuts, tour_bound
+from nwexact.exact.transitions import solve_transitions
 from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
 MOST_CIRCUIT_JOBS = 2_000
-FIRST_ARCS_PER_JOB = 5
+FIRST_ARCS_PER_NODE, ARC_GROWTH = 5, 4
+AUCTION_SHARE, CUTTING_SHARE, PARTIAL_SHARE = 0.3, 0.6, 0.4
+WIDE_GAP = 0.02  # to the assignment bound, from which cuts on groups are worth their time
 
 
-def _solve(run: Run, allowed: Ints, budget: Budget) -> float:
-    """Search the tours on the `allowed` arcs and the incumbent's. Returns a bound on those tours."""
+def _solve(run: Run, allowed: Ints, cuts: Ints, budget: Budget) -> float:
+    """Search the tours on the `allowed` arcs between jobs, and the incumbent's. Returns a bound on those tours."""
     cp_model, start = cpsat.load(), run.path.size
     hinted = np.zeros_like(allowed)
     tour = np.append(start, run.board.order)
@@ -35,50 +34,70 @@ def _solve(run: Run, allowed: Ints, budget: Budget) -> float:
     model = cp_model.CpModel()
     used = [model.new_bool_var("") for _ in tails]  # whether the head follows the tail
     model.add_circuit(list(zip(tails.tolist(), heads.tolist(), used, strict=True)))
+    for inside in cuts:  # redundant: CP-SAT would find them, but slowly
+        model.add(cp_model.LinearExpr.sum([used[arc] for arc in np.flatnonzero(inside[heads] & ~inside[tails])]) >= 1)
     model.minimize(cp_model.LinearExpr.weighted_sum(used, run.path.lengths[tails, heads].tolist()))
     for variable, is_used in zip(used, hinted[tails, heads].tolist(), strict=True):
         model.add_hint(variable, is_used)
 
-    def on_solution(solution: Any) -> None:
-        run.board.offer(order_of(heads[[solution.boolean_value(variable) for variable in used]]))
+    def on_solution(value: cpsat.Values) -> None:
+        run.board.offer(order_of(heads[[bool(value(variable)) for variable in used]]))
 
     return cpsat.minimise(model, on_solution, run.settings.seed, budget).bound
 
 
+def _post(run: Run, bound: TourBound) -> TourBound:
+    if bound.floor >= 0:
+        run.board.certify(bound.certificate)
+    return bound
+
+
+def _assignment_bound(run: Run, scale: int, budget: Budget) -> TourBound:
+    """Between jobs, not kinds."""
+    path, nodes = run.path, run.path.size + 1
+    enter, before = auction(path.lengths, np.zeros(nodes, dtype=np.bool_), 0.5 / nodes, run.kinds.longest, budget)
+    if before.min() >= 0:
+        run.board.offer(patch(path, np.argsort(before)))
+    jobs = Kinds(path.lengths, path.slope, np.ones(path.size, dtype=np.int64), np.arange(path.size), path.never)
+    return tour_bound(jobs, scale, enter, np.zeros((0, nodes), dtype=np.bool_), np.zeros(0))
+
+
+def _search(run: Run, bound: TourBound, allowed: Ints, budget: Budget) -> float:
+    if len(allowed) > run.path.size:
+        return _solve(run, allowed, bound.cuts, budget)
+    lengths, counts = run.kinds.lengths, np.append(run.kinds.counts, 1)
+    return solve_transitions(lengths, counts, allowed, bound.cuts, run.offer_visits, run.settings.seed, budget)
+
+
 def prove_circuit(run: Run, budget: Budget) -> Iterator[None]:
     """Start with few arcs, which is quick and nearly always holds the optimum; then add those that the proof needs."""
-    board, lengths, nodes, scale = run.board, run.path.lengths, run.path.size + 1, relax(run.kinds).scale
-    enter, before = auction(lengths, np.zeros(nodes, dtype=np.bool_), 0.5 / nodes, budget.part(0.3))
-    if before.min() >= 0:
-        board.offer(patch(run.path, np.argsort(before)))
-    enter = np.rint((enter - enter.mean()) * scale).astype(np.int64)
-    reduced = scale * lengths.astype(np.int64) - enter
-    np.fill_diagonal(reduced, NEVER)
-    leave = reduced.min(axis=1)
-    reduced -= leave[:, None]
-    floor = int(leave.sum() + enter.sum())
-    if floor >= 0:
-        board.certify(Certificate(-(floor // -scale), (leave + enter)[:-1], scale, tight=False))
-
-    arcs, most_arcs = FIRST_ARCS_PER_JOB * nodes, max(free_bytes(run) / cpsat.BYTES_PER_ARC, FIRST_ARCS_PER_JOB * nodes)
+    board, scale = run.board, relax(run.kinds).scale
+    bound = _post(run, _assignment_bound(run, scale, budget.part(AUCTION_SHARE)))
+    if board.value - board.bound > WIDE_GAP * board.value and board.value < board.hopeless:
+        for better in climb_with_cuts(run.kinds, scale, run.kinds.of_job[board.order], budget.part(CUTTING_SHARE)):
+            bound = _post(run, better) if better.floor > bound.floor else bound
+            yield
+    reduced, arcs = bound.reduced, FIRST_ARCS_PER_NODE * len(bound.reduced)
+    most_arcs = max(free_bytes(run) / cpsat.BYTES_PER_ARC, arcs)
     while not budget.expired and arcs <= most_arcs:
         yield
-        slack = (board.value - 1) * scale - floor
+        slack = min((board.value - 1) * scale - bound.floor, NEVER // 4)
         if np.count_nonzero(reduced <= slack) > 2 * arcs:
             slack = min(slack, int(np.partition(reduced, arcs, axis=None)[arcs]))
-        allowed, proved_if_exhausted = reduced <= slack, (floor + slack) // scale + 1
+        allowed, proved_if_exhausted = reduced <= slack, (bound.floor + slack) // scale + 1
         if np.count_nonzero(allowed) > 2 * arcs:  # too many ties: a sample of them proves nothing, but may hold a tour
             allowed &= run.rng.random(allowed.shape) < 2 * arcs / np.count_nonzero(allowed)
             proved_if_exhausted = 0
         if not budget.expired:
-            part = budget if proved_if_exhausted >= board.value else budget.part(0.4)
-            board.raise_bound(int(max(0, min(_solve(run, allowed, part), proved_if_exhausted))), "cpsat")
-        arcs *= 4
+            part = budget if proved_if_exhausted >= board.value else budget.part(PARTIAL_SHARE)
+            board.raise_bound(int(max(0, min(_search(run, bound, allowed, part), proved_if_exhausted))), "cpsat")
+        arcs *= ARC_GROWTH
 
 
 def whole_circuit(run: Run) -> None:
     """CP-SAT on every arc, as a second opinion."""
     nodes = run.path.size + 1
     if fits_cpsat(run, nodes**2) and not run.budget.expired:
-        bound = _solve(run, ~np.eye(nodes, dtype=np.bool_), run.budget)
+        allowed = ~np.eye(nodes, dtype=np.bool_) & (run.path.lengths < run.path.never)
+        bound = _solve(run, allowed, np.zeros((0, nodes), dtype=np.bool_), run.budget)
         run.board.raise_bound(int(max(0, min(bound, run.board.value))), "cpsat")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from heuristics.budget import STEPS_PER_UNIT, Budget
-from heuristics.path import NO_LENGTH, Floats, Ints
+from heuristics.path import Floats, Ints
 from nwexact.exact.ascent import Ascent
 from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
 from nwexact.exact.graph import PrunedGraph
@@ -61,16 +61,20 @@ class Climber:
         self.bound = -(2**62)
         self.walks: deque[Ints] = deque()
 
+    def _certificate(self, relaxation: Relaxation, prices: Ints, bound: int) -> Certificate:
+        of_job, cuts = self.run.kinds.of_job, zip(relaxation.groups.members, relaxation.tolls.rates.T, strict=True)
+        groups = tuple((np.flatnonzero(members[of_job]), rates) for members, rates in cuts if rates.any())
+        return Certificate(bound, prices[of_job], relaxation.scale, True, groups)
+
     def _adopt(self, prices: Ints, bound: int, graph: WholeGraph | PrunedGraph) -> int:
         """Take these prices if they are better. Returns the gain."""
         gain = max(0, bound - self.bound)
         if bound >= self.bound:
-            self.prices, self.bound = prices, bound
+            self.prices, self.bound, self.relaxation = prices, bound, graph.relaxation
         if isinstance(graph, PrunedGraph):
             self.board.raise_bound(min(bound, graph.ceiling + 1, self.board.value - self.leaves_last_unit), "dp")
         elif bound >= 0:
-            tight = self.run.path.never == NO_LENGTH  # the checker bars the arcs that are only dear here
-            self.board.certify(Certificate(bound, prices[self.run.kinds.of_job], self.relaxation.scale, tight))
+            self.board.certify(self._certificate(graph.relaxation, prices, bound))
         return gain
 
     def price(self, whole: WholeGraph, guess: Floats, most_arcs: int) -> Iterator[None]:
@@ -99,6 +103,23 @@ class Climber:
             if SLOW_CORE_GAIN * gain < board.value - self.bound:
                 return
             yield
+
+    @property
+    def gap(self) -> int:
+        return self.board.value - self.bound
+
+    @property
+    def has_groups(self) -> bool:
+        return len(self.relaxation.groups.sizes) > 0
+
+    def try_prices(self, scaled_prices: Floats, graph: WholeGraph | PrunedGraph) -> int:
+        """Adopt them, with the graph's tolls, if they are better. Returns the gain."""
+        prices = self.relaxation.whole_prices(scaled_prices / self.relaxation.scale)
+        if (walk := graph.cheapest_walk(prices, self.budget)) is None:
+            return 0
+        if np.array_equal(np.bincount(walk.visits, minlength=self.kinds), self.relaxation.counts):
+            self.run.offer_visits(walk.visits)
+        return self._adopt(prices, graph.relaxation.bound(walk.cost, prices), graph)
 
     def tune(self, core: PrunedGraph, graph: WholeGraph | PrunedGraph, reach: int) -> int:
         """Climb by up to `reach` on a small part of `graph`, and try the prices on all of it. Returns the gain."""

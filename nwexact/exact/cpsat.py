@@ -4,12 +4,16 @@ import math
 import threading
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from heuristics.budget import STEPS_PER_UNIT, Budget
+from heuristics.path import Ints
 from nwexact.errors import SolverError
 
 BYTES_PER_ARC = 6_000  # what CP-SAT needs for a Boolean of our models, roughly
+Values: TypeAlias = Callable[[Any], int]  # of a solution's variables
 
 
 def load() -> ModuleType:
@@ -24,6 +28,12 @@ def load() -> ModuleType:
     return cp_model
 
 
+def indices_by(keys: Ints, count: int) -> list[list[int]]:
+    """For each key from 0 to `count` - 1, the indices that hold it."""
+    ends = np.cumsum(np.bincount(keys, minlength=count))[:-1]
+    return [group.tolist() for group in np.split(np.argsort(keys, kind="stable"), ends)]
+
+
 class Answer(NamedTuple):
     """No solution of the model is below `bound`, which is infinite if it has none."""
 
@@ -31,13 +41,13 @@ class Answer(NamedTuple):
     finished: bool
 
 
-def minimise(model: Any, on_solution: Callable[[Any], None], seed: int, budget: Budget) -> Answer:
+def minimise(model: Any, on_solution: Callable[[Values], None], seed: int, budget: Budget) -> Answer:
     """Solve a model whose objective is a sum of whole numbers, with no constant term."""
     cp_model = load()
 
     class Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[name-defined]
         def on_solution_callback(self) -> None:
-            on_solution(self)
+            on_solution(self.value)
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.budget import Budget
-from heuristics.compiled import kernel
-from heuristics.path import Ints
+from heuristics.compiled import inline_kernel, kernel
+from heuristics.path import NO_LENGTH, Ints
 from nwexact.exact.relaxation import NEVER, NO_KIND, Relaxation, Walk
 
 STEPS_PER_ARC = 0.4
@@ -24,39 +24,76 @@ class Labels(NamedTuple):
     via: Ints
 
 
+class _Arcs(NamedTuple):
+    """The layers as a sweep meets them. `lengths[a, b]` joins a in one row to b in the next.
+
+    Row r is reached by arcs of `weights[r]` with the tolls `shared[r]`, and its nodes cost `visit[r]`.
+    """
+
+    lengths: Ints
+    weights: Ints
+    lone: Ints
+    never: int
+    meeting: Ints
+    shared: Ints
+    visit: Ints
+
+
+@inline_kernel
+def _fill_costs(arcs: _Arcs, row: int, other: int, costs: Ints) -> None:
+    """The cost of each arc from `other` into `row`."""
+    lengths, weight = arcs.lengths[other], arcs.weights[row]
+    for kind in range(len(costs)):
+        costs[kind] = weight * lengths[kind] if lengths[kind] < arcs.never else NEVER
+    if arcs.shared.shape[1] > 1:
+        shared, meeting = arcs.shared[row], arcs.meeting[other]
+        for kind in range(len(costs)):
+            costs[kind] += shared[meeting[kind]]
+
+
+@inline_kernel
+def _consider(best: Ints, second: Ints, via: Ints, kind: int, cost: int, through: int) -> None:
+    leader, old = best[kind], via[kind]
+    second[kind] = min(second[kind], max(cost, leader))
+    via[kind] = through if cost < leader else old
+    best[kind] = min(cost, leader)
+
+
 @kernel
-def _sweep(arcs: Ints, weights: Ints, lone: Ints, prices: Ints, labels: Labels, first: int, end: int) -> None:
-    """Label rows `first` to `end` - 1, each from the row before. `arcs[a, b]` joins a in that row to b in this."""
-    kinds = len(prices)
+def _sweep(arcs: _Arcs, prices: Ints, labels: Labels, first: int, end: int, costs: Ints) -> None:
+    """Label rows `first` to `end` - 1, each from the row before."""
+    kinds, is_plain = len(prices), arcs.never == NO_LENGTH and arcs.shared.shape[1] == 1
     for row in range(first, end):
         best, second, via = labels.best[row], labels.second[row], labels.via[row]
         for kind in range(kinds):
             best[kind], second[kind], via[kind] = NEVER, NEVER, NO_KIND
-        weight = weights[row]
+        weight = arcs.weights[row]
         for other in range(kinds):
-            lengths, itself, returning = arcs[other], lone[other], labels.via[row - 1, other]
+            lengths, itself, returning = arcs.lengths[other], arcs.lone[other], labels.via[row - 1, other]
             usual, detour = labels.best[row - 1, other], labels.second[row - 1, other]
+            if is_plain:  # one loop is quicker than two
+                for kind in range(kinds):
+                    cost = weight * lengths[kind] + (detour if kind == returning else usual)
+                    _consider(best, second, via, kind, NEVER if kind == itself else cost, itself)
+                continue
+            _fill_costs(arcs, row, other, costs)
             for kind in range(kinds):
-                cost = weight * lengths[kind] + (detour if kind == returning else usual)
-                cost = NEVER if kind == itself else cost
-                leader, through = best[kind], via[kind]
-                second[kind] = min(second[kind], max(cost, leader))
-                via[kind] = itself if cost < leader else through
-                best[kind] = min(cost, leader)
+                cost = costs[kind] + (detour if kind == returning else usual)
+                _consider(best, second, via, kind, NEVER if kind == itself else cost, itself)
         for kind in range(kinds):
-            best[kind] -= prices[kind]
-            second[kind] -= prices[kind]
+            best[kind] += arcs.visit[row, kind] - prices[kind]
+            second[kind] += arcs.visit[row, kind] - prices[kind]
 
 
 @kernel
-def _trace(relaxation: Relaxation, to_go: Labels, visits: Ints) -> int:
-    size, last, barred, total = len(visits), len(relaxation.lone), NO_KIND, 0
+def _trace(arcs: _Arcs, to_go: Labels, visits: Ints, costs: Ints) -> int:
+    size, last, barred, total = len(visits), len(arcs.lone), NO_KIND, 0
     for position in range(size):
-        row, lowest = size - 1 - position, 2 * NEVER
-        itself = relaxation.lone[last] if position else NO_KIND
-        for kind in range(len(relaxation.lone)):
-            rest = to_go.second[row, kind] if to_go.via[row, kind] == last else to_go.best[row, kind]
-            cost = relaxation.weights[position] * relaxation.lengths[last, kind] + rest
+        row, lowest = size - 1 - position, 3 * NEVER
+        itself = arcs.lone[last] if position else NO_KIND
+        _fill_costs(arcs, position, last, costs)
+        for kind in range(len(arcs.lone)):
+            cost = costs[kind] + (to_go.second[row, kind] if to_go.via[row, kind] == last else to_go.best[row, kind])
             if cost < lowest and kind != itself and kind != barred:
                 lowest, visits[position] = cost, kind
         if position == 0:
@@ -66,17 +103,17 @@ def _trace(relaxation: Relaxation, to_go: Labels, visits: Ints) -> int:
 
 
 @kernel
-def _through(lengths: Ints, weight: int, so_far: Labels, row: int, to_go: Labels, lone: Ints, costs: Ints) -> None:
-    rest = len(to_go.best) - 2 - row
+def _through(arcs: _Arcs, so_far: Labels, position: int, to_go: Labels, costs: Ints) -> None:
+    row, rest = position - 1, len(to_go.best) - 1 - position
     best, second, via = to_go.best[rest], to_go.second[rest], to_go.via[rest]
-    for tail in range(len(lone)):
+    for tail in range(len(arcs.lone)):
         usual, detour, returning = so_far.best[row, tail], so_far.second[row, tail], so_far.via[row, tail]
-        arcs, out = lengths[tail], costs[tail]
-        for head in range(len(lone)):
+        out = costs[tail]
+        _fill_costs(arcs, position, tail, out)
+        for head in range(len(out)):
             one, other = best[head], second[head]
-            arrival = (detour if head == returning else usual) + weight * arcs[head]
-            out[head] = arrival + (other if via[head] == tail else one)
-        if lone[tail] != NO_KIND:
+            out[head] += (detour if head == returning else usual) + (other if via[head] == tail else one)
+        if arcs.lone[tail] != NO_KIND:
             out[tail] = NEVER
 
 
@@ -87,40 +124,54 @@ class WholeGraph:
         self.relaxation = relaxation
         self.size, self.kinds = len(relaxation.weights), len(relaxation.counts)
         self.arcs = self.size * self.kinds**2
-        self._reversed = np.ascontiguousarray(relaxation.lengths.T)
-        self._weights_back = np.concatenate(([0], relaxation.weights[:0:-1]))
+        lengths, weights, tolls = relaxation.lengths, relaxation.weights, relaxation.tolls
+        self._ahead = _Arcs(
+            lengths, weights, relaxation.lone, relaxation.never, tolls.meeting, tolls.shared, tolls.visit
+        )
+        self._back = self._ahead._replace(
+            lengths=np.ascontiguousarray(lengths.T),
+            weights=np.concatenate(([0], weights[:0:-1])),
+            shared=tolls.shared[::-1].copy(),
+            visit=tolls.visit[-2::-1].copy(),
+        )
+        self._costs = np.empty(self.kinds, dtype=np.int64)
+        self._steps_per_row = STEPS_PER_ARC * self.kinds * (self.kinds + 40) * (3 if tolls.rates.size else 1)
         self.to_go = self._new_labels()
 
     def _new_labels(self) -> Labels:
         shape = (self.size, self.kinds)
         return Labels(np.empty(shape, np.int64), np.full(shape, NEVER), np.full(shape, NO_KIND))
 
-    def _label(self, arcs: Ints, weights: Ints, prices: Ints, labels: Labels, budget: Budget) -> bool:
+    def _label(self, arcs: _Arcs, prices: Ints, labels: Labels, budget: Budget) -> bool:
         done = 1
-        for first, done in budget.slices(1, self.size, steps_each=STEPS_PER_ARC * self.kinds * (self.kinds + 40)):
-            _sweep(arcs, weights, self.relaxation.lone, prices, labels, first, done)
+        labels.best[0] += arcs.visit[0, :-1] - prices
+        for first, done in budget.slices(1, self.size, steps_each=self._steps_per_row):
+            _sweep(arcs, prices, labels, first, done, self._costs)
         return done == self.size
 
+    def _first_arcs(self) -> Ints:
+        lengths = self.relaxation.lengths[-1, :-1].astype(np.int64)
+        return np.where(lengths < self.relaxation.never, self.relaxation.weights[0] * lengths, NEVER)
+
     def cheapest_walk(self, prices: Ints, budget: Budget) -> Walk | None:
-        """Also fills `to_go`. None if the budget ends first."""
-        self.to_go.best[0] = -prices
-        if not self._label(self._reversed, self._weights_back, prices, self.to_go, budget):
+        """Also fills `to_go`. None if the budget ends first. If there is no walk, the cost is NEVER."""
+        self.to_go.best[0] = 0
+        if not self._label(self._back, prices, self.to_go, budget):
             return None
-        visits = np.empty(self.size, dtype=np.int64)
-        return Walk(_trace(self.relaxation, self.to_go, visits), visits)
+        visits = np.zeros(self.size, dtype=np.int64)
+        cost = _trace(self._ahead, self.to_go, visits, self._costs)
+        return Walk(cost, visits) if cost < NEVER // 2 else Walk(NEVER, visits[:0])
 
     def so_far(self, prices: Ints, budget: Budget) -> Labels | None:
         """The labels of the walks from the start to each node."""
-        relaxation, labels = self.relaxation, self._new_labels()
-        labels.best[0] = relaxation.weights[0] * relaxation.lengths[-1, :-1].astype(np.int64) - prices
-        return labels if self._label(relaxation.lengths, relaxation.weights, prices, labels, budget) else None
+        labels = self._new_labels()
+        labels.best[0] = self._first_arcs()
+        return labels if self._label(self._ahead, prices, labels, budget) else None
 
     def through(self, so_far: Labels, position: int) -> Ints:
         """The cheapest walk through each arc into `position`, a row per tail. Position 0 has only the start's row."""
-        relaxation = self.relaxation
-        weight = relaxation.weights[position]
         if position == 0:
-            return weight * relaxation.lengths[-1:, :-1].astype(np.int64) + self.to_go.best[-1]
+            return self._first_arcs()[None] + self.to_go.best[-1]
         costs = np.empty((self.kinds, self.kinds), dtype=np.int64)
-        _through(relaxation.lengths, weight, so_far, position - 1, self.to_go, relaxation.lone, costs)
+        _through(self._ahead, so_far, position, self.to_go, costs)
         return costs

@@ -16,6 +16,7 @@ from heuristics.compiled import inline_kernel, kernel
 from heuristics.kinds import Tally, is_full, tally_of
 from heuristics.path import Ints
 from heuristics.trail import Trail
+from nwexact.exact.credit import credit_of, take_credit
 from nwexact.exact.graph import BEST, Graph, PrunedGraph, empty_table, onward
 from nwexact.exact.lookahead import CAP, lookahead, row_width, surcharge
 
@@ -44,17 +45,15 @@ class _Guide(NamedTuple):
 
 
 @kernel
-def _sort_arcs(graph: Graph, weights: Ints, to_go: Ints, arcs: Ints, costs: Ints) -> None:
-    for layer in range(len(weights)):
-        for node in range(graph.first_node[layer], graph.first_node[layer + 1]):
-            first = np.int64(graph.first_arc[node])
-            for arc in range(first, np.int64(graph.first_arc[node + 1])):
-                cost = weights[layer] * graph.length[arc] + onward(to_go, graph.head[arc], graph.kind[node])
-                place = arc
-                while place > first and costs[place - 1] > cost:
-                    arcs[place], costs[place] = arcs[place - 1], costs[place - 1]
-                    place -= 1
-                arcs[place], costs[place] = arc, cost
+def _sort_arcs(graph: Graph, to_go: Ints, arcs: Ints, costs: Ints) -> None:
+    for node in range(len(graph.kind)):
+        first = np.int64(graph.first_arc[node])
+        for arc in range(first, np.int64(graph.first_arc[node + 1])):
+            cost, place = graph.cost[arc] + onward(to_go, graph.head[arc], graph.kind[node]), arc
+            while place > first and costs[place - 1] > cost:
+                arcs[place], costs[place] = arcs[place - 1], costs[place - 1]
+                place -= 1
+            arcs[place], costs[place] = arc, cost
 
 
 @kernel
@@ -69,13 +68,13 @@ def _keep_up_to(pool: Ints, size: int, top: int) -> int:
 
 @kernel
 def _collect(
-    graph: Graph, tally: Tally, guide: _Guide, weight: int, states: Ints, pool: Ints, histogram: Ints, applies: Ints
+    graph: Graph, tally: Tally, guide: _Guide, spent: Ints, states: Ints, pool: Ints, histogram: Ints, applies: Ints
 ) -> tuple[int, int]:
     """Fill the pool with every child up to the highest rank that lets them fit. Returns their number and that rank."""
     kinds, width, top = len(guide.prices), len(pool) // POOL_FACTOR, len(histogram) - 1
     size = alive = 0
     for state in range(len(states)):
-        node, so_far, prepared = states[state, NODE], states[state, COST] - guide.floor, False
+        node, so_far, prepared = states[state, NODE], spent[state] - guide.floor, False
         for place in range(graph.first_arc[node], graph.first_arc[node + 1]):
             excess = so_far + guide.onward[place]
             if excess > guide.limit - guide.floor or excess >> guide.shift > top:
@@ -89,7 +88,7 @@ def _collect(
                     full = np.int16(is_full(tally, states, state, WORDS, kind))
                     applies[kind], applies[kinds + kind] = full - 1, -full
                 prepared = True
-            base = (so_far + weight * graph.length[arc] + guide.best[head]) >> guide.shift
+            base = (so_far + graph.cost[arc] + guide.best[head]) >> guide.shift
             rank = max(excess >> guide.shift, base + surcharge(guide.ahead[head], applies))
             if rank > top:
                 continue
@@ -114,7 +113,15 @@ def _same_set(states: Ints, one: int, other: int) -> bool:
 
 @kernel
 def _expand(
-    graph: Graph, tally: Tally, prices: Ints, weight: int, states: Ints, pool: Ints, table: Ints, children: Ints
+    graph: Graph,
+    tally: Tally,
+    prices: Ints,
+    lengths: Ints,
+    weight: int,
+    states: Ints,
+    pool: Ints,
+    table: Ints,
+    children: Ints,
 ) -> int:
     """Make the candidates into states, the cheapest for each set and last job. Returns their number."""
     size = 0
@@ -122,7 +129,7 @@ def _expand(
         state, arc = pool[entry, FROM], pool[entry, ARC]
         head = graph.head[arc]
         kind = graph.kind[head]
-        cost = states[state, COST] + weight * graph.length[arc] - prices[kind]
+        cost = states[state, COST] + weight * lengths[graph.kind[states[state, NODE]], kind] - prices[kind]
         key = np.uint64(states[state, HASH]) + tally.key[kind]
         slot = np.int64(scramble(key + np.uint64(kind)) & np.uint64(len(table) - 1))
         child = np.int64(table[slot])
@@ -157,7 +164,7 @@ def widest(pruned: PrunedGraph, memory: float) -> int:
 def _guide(pruned: PrunedGraph, prices: Ints, floor: int, limit: int) -> _Guide:
     shift = ((limit - floor) // CAP).bit_length()
     arcs, costs = np.empty(pruned.arcs, dtype=np.int32), np.empty(pruned.arcs, dtype=np.int64)
-    _sort_arcs(pruned.graph, pruned.relaxation.weights, pruned.to_go, arcs, costs)
+    _sort_arcs(pruned.graph, pruned.to_go, arcs, costs)
     best = pruned.to_go[:, BEST].copy()
     return _Guide(prices, lookahead(pruned, prices, shift), arcs, costs, best, floor, limit, shift)
 
@@ -169,7 +176,8 @@ def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: 
     floor, limit = pruned.cheapest_walk(prices, budget).cost, relaxation.walk_limit(ceiling, prices)
     if floor > limit:
         return Outcome(None, ceiling + 1)
-    guide, tally, trail = _guide(pruned, prices, floor, limit), tally_of(relaxation.counts), Trail()
+    guide, tally, trail = _guide(pruned, prices, floor, limit), tally_of(np.append(relaxation.counts, 0)), Trail()
+    credit = credit_of(relaxation, tally)
     budget.spend(pruned.arcs * (30 + len(prices) / 10))
     pool = np.empty((POOL_FACTOR * width, 3), dtype=np.int32)
     applies = np.zeros(guide.ahead.shape[1], dtype=np.int16)
@@ -179,13 +187,20 @@ def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: 
     def bound_from(rank: int) -> int:
         return relaxation.bound(min(limit + 1, floor + (rank << guide.shift)), prices)
 
-    for weight in relaxation.weights.tolist():
-        size, top = _collect(graph, tally, guide, weight, states, pool, np.zeros(top + 1, np.int32), applies)
+    for placed, weight in enumerate(relaxation.weights.tolist()):
+        spent = states[:, COST].copy()
+        if len(credit.group):
+            take_credit(credit, states[:, WORDS:], graph.kind[states[:, NODE]], placed, spent)
+        size, top = _collect(graph, tally, guide, spent, states, pool, np.zeros(top + 1, np.int32), applies)
         budget.spend((len(states) + size) * (50 + len(prices) / 2) + 30_000)
         if size == 0 or budget.expired:
             return Outcome(None, bound_from(int(pool[:size, RANK].min(initial=top + 1))), top < highest)
         children = np.empty((size, states.shape[1]), dtype=np.int64)
-        states = children[: _expand(graph, tally, prices, weight, states, pool[:size], empty_table(size), children)]
+        states = children[
+            : _expand(
+                graph, tally, prices, relaxation.lengths, weight, states, pool[:size], empty_table(size), children
+            )
+        ]
         trail.add(states[:, PARENT], graph.kind[states[:, NODE]])
     best = int(states[:, COST].argmin())
     return Outcome(

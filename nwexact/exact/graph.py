@@ -1,8 +1,8 @@
-"""A pruned layered graph, stored arc by arc.
+"""A pruned graph, stored arc by arc.
 
-Invariant: every order that costs at most the graph's ceiling is a path in it, and no two arcs out of a node lead
-to the same kind. Layer 0 is the start node, and layer p + 1 holds the nodes of position p. A kind may have several
-nodes in a layer, which differ in what they remember.
+Invariant: every order that costs at most the graph's ceiling is a path from the first node to the last, and its arcs
+cost no more than the order does. Arcs only lead to later nodes, and no two out of a node lead to the same kind. Both
+ends have the kind after the last real one. A kind has many nodes, which differ in their stage and what they remember.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.chance import scramble
-from heuristics.compiled import inline_kernel, kernel
+from heuristics.compiled import inline_kernel, kernel, signed
 from heuristics.path import Ints
 from nwexact.exact.relaxation import NEVER, NO_KIND, Relaxation, Walk
 
@@ -19,24 +19,24 @@ BEST, SECOND, VIA, LONE = range(4)  # the columns of a table of labels; LONE is 
 
 
 class Graph(NamedTuple):
-    first_node: Ints  # of each layer, and the total
     kind: Ints
+    stage: Ints  # in a layered graph, how many jobs are placed on leaving the node
     first_arc: Ints  # of each node, and the total
     head: Ints
-    length: Ints
+    cost: Ints  # scaled, without the head's price
 
     @property
     def arcs(self) -> int:
         return len(self.head)
 
+    def tails(self) -> Ints:
+        return np.repeat(np.arange(len(self.kind), dtype=np.uint32), np.diff(self.first_arc))
 
-class Layer(NamedTuple):
-    """The nodes of one layer and the arcs out of them. Heads are numbered within the next layer."""
 
-    kind: Ints
-    degree: Ints
-    head: Ints
-    length: Ints
+def room_for(nodes: int, arcs: int) -> Graph:
+    """Memory is only taken as it is written, so the room may be generous."""
+    kind, stage = np.empty(nodes, np.int32), np.empty(nodes, np.int32)
+    return Graph(kind, stage, np.empty(nodes + 1, np.uint32), np.empty(arcs, np.uint32), np.empty(arcs, np.int64))
 
 
 def empty_table(entries: int) -> Ints:
@@ -44,58 +44,64 @@ def empty_table(entries: int) -> Ints:
     return np.full(1 << (2 * entries + 1).bit_length(), -1, dtype=np.int32)
 
 
+@inline_kernel
+def _is_twin(graph: Graph, one: int, other: int) -> bool:
+    first, degree = signed(graph.first_arc[one]), signed(graph.first_arc[one + 1] - graph.first_arc[one])
+    start, same = signed(graph.first_arc[other]), 0
+    if graph.kind[one] != graph.kind[other] or graph.first_arc[other + 1] - start != degree:
+        return False
+    while same < degree and graph.head[first + same] == graph.head[start + same]:
+        if graph.cost[first + same] != graph.cost[start + same]:
+            break
+        same += 1
+    return same == degree
+
+
+@inline_kernel
+def _find_twin(graph: Graph, table: Ints, slot: int, node: int) -> int:
+    """The slot from `slot` on that holds a twin of `node`, or else the first that is empty."""
+    while table[slot] >= 0 and not _is_twin(graph, node, signed(table[slot])):
+        slot = (slot + 1) & (len(table) - 1)
+    return slot
+
+
 @kernel
-def _merge_layer(layer: Layer, renamed: Ints, table: Ints, out: Layer, starts: Ints, names: Ints) -> tuple[int, int]:
-    """Copy the nodes that still lead on, one for each distinct kind and list of heads. `names` gets their numbers."""
-    nodes = arcs = arc = 0
-    for node in range(len(layer.kind)):
-        degree, key = 0, np.uint64(layer.kind[node] + 1)
-        for _ in range(layer.degree[node]):
-            head = renamed[layer.head[arc]]
+def _merge(graph: Graph, table: Ints, names: Ints, out: Graph) -> int:
+    """Fill `out` from its end with the nodes that still lead on, one for each distinct future. Returns the first."""
+    last = len(graph.kind) - 1
+    names[last], out.kind[last], out.stage[last] = last, graph.kind[last], graph.stage[last]
+    out.first_arc[last] = out.first_arc[last + 1] = len(out.head)
+    new = last - 1
+    for node in range(last - 1, -1, -1):
+        place, key = signed(out.first_arc[new + 1]), np.uint64(graph.kind[node])
+        for arc in range(signed(graph.first_arc[node + 1]) - 1, signed(graph.first_arc[node]) - 1, -1):
+            head = names[graph.head[arc]]
             if head >= 0:
-                out.head[arcs + degree], out.length[arcs + degree] = head, layer.length[arc]
-                key = scramble(key) + np.uint64(head)
-                degree += 1
-            arc += 1
+                place -= 1
+                out.head[place], out.cost[place] = head, graph.cost[arc]
+                key = scramble(key) + np.uint64(head) + np.uint64(graph.cost[arc])
         names[node] = -1
-        if degree == 0:
+        if place == out.first_arc[new + 1]:
             continue
-        slot = np.int64(scramble(key) & np.uint64(len(table) - 1))
-        while table[slot] >= 0:
-            other = table[slot]
-            if out.kind[other] == layer.kind[node] and out.degree[other] == degree:
-                same = 0
-                while same < degree and out.head[starts[other] + same] == out.head[arcs + same]:
-                    same += 1
-                if same == degree:
-                    break
-            slot = (slot + 1) & (len(table) - 1)
+        out.kind[new], out.stage[new], out.first_arc[new] = graph.kind[node], graph.stage[node], place
+        slot = signed(scramble(key) & np.uint64(len(table) - 1))
+        slot = _find_twin(out, table, slot, new)
         if table[slot] < 0:
-            table[slot], starts[nodes] = nodes, arcs
-            out.kind[nodes], out.degree[nodes] = layer.kind[node], degree
-            nodes, arcs = nodes + 1, arcs + degree
+            table[slot] = new
+            new -= 1
         names[node] = table[slot]
-    return nodes, arcs
+    return new + 1 if names[0] >= 0 else last
 
 
-def assemble(layers: list[Layer], last_kinds: Ints) -> Graph:
-    """Join layers into a graph, using them up. Dead ends go, and nodes with the same future become one."""
-    kinds, names = np.unique(last_kinds, return_inverse=True)
-    names = names.astype(np.int32)
-    merged = [Layer(kinds.astype(np.int32), np.zeros(len(kinds), np.int32), layers[0].head[:0], layers[0].length[:0])]
-    while layers:
-        layer = layers.pop()
-        out = Layer(*map(np.empty_like, layer))
-        renamed, names = names, np.empty_like(layer.kind)
-        nodes, arcs = _merge_layer(layer, renamed, empty_table(len(names)), out, np.empty_like(names), names)
-        merged.append(Layer(out.kind[:nodes], out.degree[:nodes], out.head[:arcs], out.length[:arcs]))
-    merged.reverse()
-    first_node = np.cumsum([0] + [len(layer.kind) for layer in merged])
-    for layer, offset in zip(merged, first_node[1:], strict=True):
-        layer.head[:] += offset
-    kind, degree, head, length = map(np.concatenate, zip(*merged, strict=True))
-    first_arc = np.concatenate(([0], np.cumsum(degree))).astype(np.uint32)
-    return Graph(first_node, kind, first_arc, head.view(np.uint32), length)
+def merged(graph: Graph) -> Graph:
+    """The same paths in fewer nodes: dead ends go, and nodes with the same future become one."""
+    nodes = len(graph.kind)
+    out = room_for(nodes, graph.arcs)
+    first = _merge(graph, empty_table(nodes), np.empty(nodes, np.int32), out)
+    arc = out.first_arc[first]
+    heads = out.head[arc:]
+    heads -= np.uint32(first)
+    return Graph(out.kind[first:], out.stage[first:], out.first_arc[first:] - arc, heads, out.cost[arc:])
 
 
 @inline_kernel
@@ -106,35 +112,38 @@ def onward(labels: Ints, node: int, tail: int) -> int:
 
 
 @kernel
-def _label(graph: Graph, weights: Ints, prices: Ints, labels: Ints) -> None:
-    for node in range(graph.first_node[-2], graph.first_node[-1]):
-        labels[node, BEST], labels[node, SECOND], labels[node, VIA] = -prices[graph.kind[node]], NEVER, NO_KIND
-    for layer in range(len(weights) - 1, -1, -1):
-        weight = weights[layer]
-        for node in range(np.uint64(graph.first_node[layer]), np.uint64(graph.first_node[layer + 1])):
-            kind, best, second, via = graph.kind[node], NEVER, NEVER, NO_KIND
-            for arc in range(graph.first_arc[node], graph.first_arc[node + np.uint64(1)]):
-                head = graph.head[arc]
-                cost, lone = weight * graph.length[arc] + onward(labels, head, kind), labels[head, LONE]
-                second = min(second, max(cost, best))
-                via = lone if cost < best else via
-                best = min(cost, best)
-            price = prices[kind] if layer else 0
-            labels[node, BEST], labels[node, SECOND], labels[node, VIA] = best - price, second - price, via
+def _label(graph: Graph, prices: Ints, labels: Ints) -> None:
+    last = len(graph.kind) - 1
+    labels[last, BEST], labels[last, SECOND], labels[last, VIA] = 0, NEVER, NO_KIND
+    for index in range(last - 1, -1, -1):
+        node = np.uint64(index)
+        kind, best, second, via = graph.kind[node], NEVER, NEVER, NO_KIND
+        for arc in range(graph.first_arc[node], graph.first_arc[node + np.uint64(1)]):
+            head = graph.head[arc]
+            cost, lone = graph.cost[arc] + onward(labels, head, kind), labels[head, LONE]
+            second = min(second, max(cost, best))
+            via = lone if cost < best else via
+            best = min(cost, best)
+        price = prices[kind] if index else 0
+        labels[node, BEST], labels[node, SECOND], labels[node, VIA] = best - price, second - price, via
 
 
 @kernel
-def _trace(graph: Graph, weights: Ints, labels: Ints, visits: Ints) -> None:
+def _trace(graph: Graph, labels: Ints, visits: Ints) -> int:
+    """Returns the number of visits."""
     node, barred = 0, NO_KIND
     for position in range(len(visits)):
         lowest, chosen = 2 * NEVER, 0
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
             head = graph.head[arc]
-            cost = weights[position] * graph.length[arc] + onward(labels, head, graph.kind[node])
+            cost = graph.cost[arc] + onward(labels, head, graph.kind[node])
             if cost < lowest and graph.kind[head] != barred:
                 lowest, chosen = cost, head
+        if chosen == len(graph.kind) - 1:
+            return position
         node, barred = chosen, labels[node, LONE]
         visits[position] = graph.kind[node]
+    return len(visits)
 
 
 class PrunedGraph:
@@ -148,13 +157,11 @@ class PrunedGraph:
 
     def cheapest_walk(self, prices: Ints, budget: Budget) -> Walk:
         """Also fills `to_go`. If no walk is left, the cost is NEVER."""
-        weights = self.relaxation.weights
-        visits = np.zeros(len(weights), dtype=np.int64)
+        visits = np.empty(len(self.to_go), dtype=np.int64)
         if self.arcs == 0:
             return Walk(NEVER, visits[:0])
         budget.spend(self.arcs + 6 * len(self.to_go))
-        _label(self.graph, weights, prices, self.to_go)
+        _label(self.graph, prices, self.to_go)
         if self.to_go[0, BEST] > NEVER // 2:
             return Walk(NEVER, visits[:0])
-        _trace(self.graph, weights, self.to_go, visits)
-        return Walk(int(self.to_go[0, BEST]), visits)
+        return Walk(int(self.to_go[0, BEST]), visits[: _trace(self.graph, self.to_go, visits)].copy())

@@ -9,24 +9,35 @@ from heuristics.budget import Budget
 from heuristics.path import Ints
 from nwexact.exact import cpsat
 from nwexact.exact.graph import Graph, PrunedGraph
-
-
-def _groups(keys: Ints, count: int) -> list[list[int]]:
-    """For each key from 0 to `count` - 1, the indices that hold it."""
-    ends = np.cumsum(np.bincount(keys, minlength=count))[:-1]
-    return [group.tolist() for group in np.split(np.argsort(keys, kind="stable"), ends)]
+from nwexact.exact.relaxation import Relaxation
 
 
 def _arcs_along(graph: Graph, visits: Ints) -> set[int]:
     """The arcs of the path that makes these visits, or none if it is not in the graph."""
     node, arcs = 0, set[int]()
-    for kind in visits.tolist():
+    for kind in [*visits.tolist(), graph.kind[-1]]:
         out = range(graph.first_arc[node], graph.first_arc[node + 1])
         if (arc := next((arc for arc in out if graph.kind[graph.head[arc]] == kind), None)) is None:
             return set()
         arcs.add(arc)
         node = int(graph.head[arc])
     return arcs
+
+
+def _add_group_cuts(
+    model: Any, used: list[Any], relaxation: Relaxation, tails: Ints, heads: Ints, positions: Ints
+) -> None:
+    """Redundant, but they tighten the linear relaxation: the cuts of `tolls` that have a rate."""
+    groups, total = relaxation.groups, cpsat.load().LinearExpr.sum
+    for group in np.flatnonzero(relaxation.tolls.rates.any(axis=0)).tolist():
+        holds, size = np.append(groups.members[group], False), int(groups.sizes[group])
+        for position in np.flatnonzero(relaxation.tolls.rates[:, group]).tolist():
+            stays = np.flatnonzero(holds[heads] & holds[tails] & (positions == position))
+            enters = np.flatnonzero(
+                holds[heads] & ~holds[tails] & (position - size < positions) & (positions < position)
+            )
+            if len(stays):
+                model.add(total([used[arc] for arc in stays]) <= total([used[arc] for arc in enters]))
 
 
 def solve_layered(pruned: PrunedGraph, hint: Ints, offer: Callable[[Ints], None], seed: int, budget: Budget) -> int:
@@ -41,25 +52,29 @@ def solve_layered(pruned: PrunedGraph, hint: Ints, offer: Callable[[Ints], None]
         return 0
     first_arc, visited = graph.first_arc.tolist(), graph.kind[graph.head]
 
-    # One arc leaves the start, and a path that enters a node before the last layer leaves it.
+    # One arc leaves the start, and a path that enters a node before the end leaves it.
     model.add_exactly_one(used[: first_arc[1]])
-    arcs_into = _groups(graph.head, len(graph.kind))
-    for node in range(1, graph.first_node[-2]):
+    arcs_into = cpsat.indices_by(graph.head, len(graph.kind))
+    for node in range(1, len(graph.kind) - 1):
         model.add(total([used[arc] for arc in arcs_into[node]]) == total(used[first_arc[node] : first_arc[node + 1]]))
 
     # Each kind is visited as often as it has jobs.
-    for count, arcs in zip(relaxation.counts.tolist(), _groups(visited, len(relaxation.counts)), strict=True):
+    for count, arcs in zip(
+        relaxation.counts.tolist(), cpsat.indices_by(visited, len(relaxation.counts) + 1)[:-1], strict=True
+    ):
         model.add(total([used[arc] for arc in arcs]) == count)
 
-    arcs_per_layer = np.diff(graph.first_arc[graph.first_node[:-1]])
-    costs = np.repeat(relaxation.weights // relaxation.scale, arcs_per_layer) * graph.length
+    tails, positions = graph.kind[graph.tails()], graph.stage[graph.tails()]
+    _add_group_cuts(model, used, relaxation, tails, visited, positions)
+
+    costs = np.append(relaxation.weights // relaxation.scale, 0)[positions] * relaxation.lengths[tails, visited]
     model.minimize(cp_model.LinearExpr.weighted_sum(used, costs.tolist()))
     if hinted := _arcs_along(graph, hint):
         for arc, variable in enumerate(used):
             model.add_hint(variable, arc in hinted)
 
-    def on_solution(solution: Any) -> None:
-        offer(visited[[arc for arc, variable in enumerate(used) if solution.boolean_value(variable)]])
+    def on_solution(value: cpsat.Values) -> None:
+        offer(visited[[arc for arc, variable in enumerate(used) if value(variable)]][:-1])
 
     answer = cpsat.minimise(model, on_solution, seed, budget)
     return int(max(0, min(answer.bound, pruned.ceiling + 1)))

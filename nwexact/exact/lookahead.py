@@ -29,15 +29,17 @@ def _grains(cost: int, shift: int) -> np.int16:
 
 
 @kernel
-def _fill_layer(graph: Graph, to_go: Ints, prices: Ints, layer: int, weight: int, shift: int, table: Ints) -> None:
-    kinds = len(prices)
-    for node in range(graph.first_node[layer], graph.first_node[layer + 1]):
+def _fill(graph: Graph, to_go: Ints, prices: Ints, shift: int, table: Ints) -> None:
+    kinds, last = len(prices), len(graph.kind) - 1
+    for lane in range(kinds):
+        table[last, lane] = CAP
+    for node in range(last - 1, 0, -1):
         kind, row = graph.kind[node], table[node]
         own = to_go[node, BEST] + prices[kind]
         for lane in range(2 * kinds):
-            row[lane] = 0 if weight == 0 and lane >= kinds else CAP
+            row[lane] = CAP
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
-            head, cost = graph.head[arc], weight * graph.length[arc] - own
+            head, cost = graph.head[arc], graph.cost[arc] - own
             extra, least = _grains(cost + to_go[head, BEST], shift), _grains(cost + onward(to_go, head, kind), shift)
             further = table[head]
             for lane in range(len(row)):
@@ -50,9 +52,7 @@ def _fill_layer(graph: Graph, to_go: Ints, prices: Ints, layer: int, weight: int
 def lookahead(pruned: PrunedGraph, prices: Ints, shift: int) -> Ints:
     """A row for each node, at the prices that `pruned.to_go` was last filled for."""
     table = np.zeros((len(pruned.to_go), row_width(len(prices))), dtype=np.int16)
-    weights_out = [*pruned.relaxation.weights.tolist(), 0]
-    for layer in range(len(weights_out) - 1, 0, -1):
-        _fill_layer(pruned.graph, pruned.to_go, prices, layer, weights_out[layer], shift, table)
+    _fill(pruned.graph, pruned.to_go, prices, shift, table)
     return table
 
 

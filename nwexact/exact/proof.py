@@ -9,22 +9,25 @@ from heuristics.budget import Budget
 from heuristics.path import Floats
 from nwexact.exact import dp
 from nwexact.exact.climber import Climber
+from nwexact.exact.cooling import groups_fit, price_groups, tune_softly
 from nwexact.exact.cpsat import BYTES_PER_ARC
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune, unpruned
 from nwexact.exact.refine import refine, watch_cycles
-from nwexact.exact.relaxation import relax
+from nwexact.exact.relaxation import NEVER, relax
 from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
 BYTES_PER_GRAPH_ARC = 250  # while a graph is split and then searched
 FIRST_GRAPH_ARCS = 1_200_000
+WIDE_GAP = 0.015  # at the root; random times leave a third of that
 GRAPH_GROWTH = 3  # when a graph that was cut below the incumbent is used up
 
 # Refinement
-REFINING_SHARE = 0.4  # of the time; the rest is the engine's
+WORTHWHILE_CUTS = 0.07  # of the gap, in a round: while new groups gain so much, the graph is not split
+REFINING_SHARE, GROUP_REFINING_SHARE = 0.4, 0.65  # of the time; the rest is the engine's
 CYCLES_PER_ROUND = 20
 SEARCH_CREDIT = 0.6  # the time that trial searches earn for each unit spent on refining
 SMALL_GRAPH = 30_000  # arcs; on so few, a climb may as well aim for the whole gap
@@ -53,12 +56,20 @@ class Proof:
         """The dearest order that matters. CP-SAT's graph keeps the incumbent, which is its hint."""
         return self.board.value - (self.engine != "cpsat")
 
-    def steps(self, guess: Floats) -> Iterator[None]:
-        whole, climber = WholeGraph(self.relaxation), self.climber
-        yield from climber.price(whole, guess, self.most_arcs)
+    def steps(self, guess: Floats, doubts_prices: bool) -> Iterator[None]:
+        """Where prices alone are in doubt, or leave a wide gap, groups come in."""
+        climber, whole = self.climber, WholeGraph(self.relaxation)
+        if not (doubts_prices and groups_fit(self.run.kinds, self.budget)):
+            yield from climber.price(whole, guess, self.most_arcs)
+            guess = climber.prices / self.relaxation.scale
+        if climber.gap > WIDE_GAP * self.board.value and groups_fit(self.run.kinds, self.budget):
+            yield from price_groups(climber, guess)
+            whole = WholeGraph(climber.relaxation)
+        if climber.bound < -NEVER:  # not even one pass fitted the time
+            return
         root, arcs = (climber.prices, climber.bound, climber.walks), min(FIRST_GRAPH_ARCS, self.most_arcs)
         while not self.budget.expired:
-            climber.prices, climber.bound, climber.walks = root
+            (climber.prices, climber.bound, climber.walks), climber.relaxation = root, whole.relaxation
             if (graph := prune(whole, climber.prices, self.ceiling, arcs, self.budget)) is None:
                 return
             graph = yield from self._refine(graph)
@@ -75,30 +86,48 @@ class Proof:
         """Whether `graph` may still hold a better order, given `bound`."""
         return bound < min(graph.ceiling + 1, self.board.value)
 
+    def _trial_search(self, graph: PrunedGraph) -> bool:
+        """Returns whether a wider one could do more."""
+        narrowed = self._search(graph, min(self.width, dp.widest(graph, free_bytes(self.run))))
+        self.width = int(TRIAL_GROWTH * self.width)
+        return narrowed
+
+    def _tighten(self, graph: PrunedGraph, last_gain: int) -> tuple[PrunedGraph, int]:
+        """Tune the multipliers for a graph that has just been split. Returns it pruned, and the gain."""
+        climber, gap = self.climber, graph.ceiling + 1 - self.climber.bound
+        if climber.has_groups:
+            graph, gain = tune_softly(climber, graph)
+        else:
+            reach = gap if graph.arcs < SMALL_GRAPH else min(gap, max(2 * last_gain, gap // LEAST_REACH, 2))
+            gain = climber.tune(graph if reach == gap else self._pruned(graph, climber.bound + reach), graph, reach)
+        return self._pruned(graph, self.ceiling), gain
+
     def _refine(self, graph: PrunedGraph) -> Generator[None, None, PrunedGraph]:
         """Forbid the cycles that the cheapest walks use, round by round, trying the engine now and then."""
-        budget, climber, neighbours = self.budget.part(REFINING_SHARE), self.climber, dict[int, set[int]]()
-        credit, gain = 0.0, (graph.ceiling - climber.bound) // LEAST_REACH
+        climber, neighbours = self.climber, dict[int, set[int]]()
+        budget = self.budget.part(GROUP_REFINING_SHARE if climber.has_groups else REFINING_SHARE)
+        credit, gain, cuts_suffice = 0.0, (graph.ceiling - climber.bound) // LEAST_REACH, climber.has_groups
         while not budget.expired and self._is_open(graph, climber.bound):
             if self.engine == "cpsat" and graph.arcs <= EASY_FOR_CPSAT:
                 break
             started = budget.used
             if self.engine != "cpsat" and credit >= 0:
-                if not self._search(graph, min(self.width, dp.widest(graph, free_bytes(self.run)))):
+                if not self._trial_search(graph):
                     break
-                self.width = int(TRIAL_GROWTH * self.width)
                 credit, started = credit - (budget.used - started), budget.used
-            known = sum(map(len, neighbours.values()))
-            watch = watch_cycles(climber.walks, self.relaxation.counts, CYCLES_PER_ROUND, neighbours)
-            no_new_cycle = known == sum(map(len, neighbours.values()))
-            if no_new_cycle and gain == 0:
+            split: PrunedGraph | None = graph
+            if not cuts_suffice:
+                known = sum(map(len, neighbours.values()))
+                watch = watch_cycles(climber.walks, self.relaxation.counts, CYCLES_PER_ROUND, neighbours)
+                no_new_cycle = known == sum(map(len, neighbours.values()))
+                if no_new_cycle and gain == 0:
+                    break
+                split = refine(graph, climber.prices, self.ceiling, watch, self.most_arcs, self.budget)
+            if split is None:
                 break
-            if (split := refine(graph, climber.prices, self.ceiling, watch, self.most_arcs, self.budget)) is None:
-                break
-            gap = split.ceiling + 1 - climber.bound
-            reach = gap if split.arcs < SMALL_GRAPH else min(gap, max(2 * gain, gap // LEAST_REACH, 2))
-            gain = climber.tune(split if reach == gap else self._pruned(split, climber.bound + reach), split, reach)
-            graph = self._pruned(split, self.ceiling)
+            is_first = not climber.walks
+            graph, gain = self._tighten(split, gain)
+            cuts_suffice &= is_first or gain > WORTHWHILE_CUTS * (graph.ceiling - climber.bound)
             credit += SEARCH_CREDIT * (budget.used - started)
             yield
         return graph

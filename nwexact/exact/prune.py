@@ -1,32 +1,58 @@
 """From the whole layered graph to the arcs that a good order can use."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from heuristics.budget import Budget
+from heuristics.compiled import kernel
 from heuristics.path import Ints
 from nwexact.exact.dense import Labels, WholeGraph
-from nwexact.exact.graph import Layer, PrunedGraph, assemble
+from nwexact.exact.graph import Graph, PrunedGraph, merged
 from nwexact.exact.relaxation import NEVER, Relaxation
+from nwexact.exact.tolls import Tolls
 
 SAMPLED_LAYERS = 24
 
 
-def layer_of(relaxation: Relaxation, position: int, kept: Ints) -> Layer:
-    """The arcs into `position` that the Boolean matrix `kept` marks, a row per tail."""
-    kinds = len(relaxation.counts)
-    nodes = np.arange(kinds, dtype=np.int32) if position else np.array([kinds], dtype=np.int32)
-    tails, heads = np.divmod(np.flatnonzero(kept), kinds)
-    degrees = np.bincount(tails, minlength=len(nodes)).astype(np.int32)
-    return Layer(nodes, degrees, heads.astype(np.int32), relaxation.lengths[nodes[tails], heads])
+@kernel
+def _fill_costs(graph: Graph, lengths: Ints, weights: Ints, tolls: Tolls, costs: Ints) -> None:
+    for node in range(len(graph.kind) - 1):
+        tail, position = graph.kind[node], graph.stage[node]
+        weight = weights[position] if position < len(weights) else 0
+        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+            head = graph.kind[graph.head[arc]]
+            toll = tolls.visit[position, head] + tolls.shared[position, tolls.meeting[tail, head]]
+            costs[arc] = weight * lengths[tail, head] + toll
+
+
+def with_costs(graph: Graph, relaxation: Relaxation) -> Graph:
+    """A layered graph at the tolls of `relaxation`."""
+    costs = np.empty(graph.arcs, dtype=np.int64)
+    _fill_costs(graph, relaxation.lengths, relaxation.weights, relaxation.tolls, costs)
+    return graph._replace(cost=costs)
+
+
+def layered(relaxation: Relaxation, kept: Iterable[Ints], ceiling: int) -> PrunedGraph:
+    """The graph of the arcs that `kept` marks: a Boolean matrix for each position, with a row per tail."""
+    size, kinds = len(relaxation.weights), len(relaxation.counts)
+    degrees, heads = [], []
+    for position, marked in enumerate(kept):
+        degrees.append(np.count_nonzero(marked, axis=1))
+        heads.append((np.flatnonzero(marked) % kinds + 1 + position * kinds).astype(np.uint32))
+    first_arc = np.cumsum(np.concatenate([[0], *degrees, np.ones(kinds, np.int64), [0]])).astype(np.uint32)
+    head = np.concatenate([*heads, np.full(kinds, 1 + size * kinds, np.uint32)])
+    kind = np.concatenate([[kinds], np.tile(np.arange(kinds), size), [kinds]]).astype(np.int32)
+    stage = np.repeat(np.arange(size + 2, dtype=np.int32), [1, *[kinds] * size, 1])
+    graph = with_costs(Graph(kind, stage, first_arc, head, np.empty(0, np.int64)), relaxation)
+    return PrunedGraph(relaxation, merged(graph), ceiling)
 
 
 def unpruned(relaxation: Relaxation) -> PrunedGraph:
     """Every arc that an order can use."""
-    kinds = len(relaxation.counts)
-    between = np.arange(kinds) != relaxation.lone[:, None]
-    layers = [layer_of(relaxation, 0, np.ones((1, kinds), dtype=np.bool_))]
-    layers += [layer_of(relaxation, position, between) for position in range(1, len(relaxation.weights))]
-    return PrunedGraph(relaxation, assemble(layers, np.arange(kinds)), NEVER)
+    allowed = relaxation.lengths[:, :-1] < relaxation.never
+    between = allowed[:-1] & (np.arange(len(relaxation.counts)) != relaxation.lone[:, None])
+    return layered(relaxation, [allowed[-1:], *[between] * (len(relaxation.weights) - 1)], NEVER)
 
 
 def _affordable_limit(whole: WholeGraph, so_far: Labels, limit: int, most_arcs: int) -> int:
@@ -51,11 +77,17 @@ def prune(whole: WholeGraph, prices: Ints, ceiling: int, most_arcs: int, budget:
     if whole.cheapest_walk(prices, budget) is None or (so_far := whole.so_far(prices, budget)) is None:
         return None
     limit = _affordable_limit(whole, so_far, relaxation.walk_limit(ceiling, prices), most_arcs)
-    layers, arcs = [], 0
-    for position in range(whole.size):
-        layers.append(layer_of(relaxation, position, whole.through(so_far, position) <= limit))
-        arcs += len(layers[-1].head)
-        budget.spend(whole.kinds**2 + 20 * len(layers[-1].head) + 30_000)
-        if budget.expired or arcs > 3 * most_arcs:
-            return None
-    return PrunedGraph(relaxation, assemble(layers, np.arange(whole.kinds)), relaxation.bound(limit + 1, prices) - 1)
+    cut_short = False
+
+    def kept() -> Iterator[Ints]:
+        nonlocal cut_short
+        arcs = 0
+        for position in range(whole.size):
+            marked = np.zeros((whole.kinds, 0), np.bool_) if cut_short else whole.through(so_far, position) <= limit
+            arcs += (more := int(np.count_nonzero(marked)))
+            budget.spend(marked.size + 20 * more + 30_000)
+            cut_short = budget.expired or arcs > 3 * most_arcs
+            yield marked
+
+    graph = layered(relaxation, kept(), relaxation.bound(limit + 1, prices) - 1)
+    return None if cut_short else graph

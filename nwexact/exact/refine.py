@@ -13,14 +13,15 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.chance import scramble
-from heuristics.compiled import kernel
+from heuristics.compiled import inline_kernel, kernel
 from heuristics.path import Ints
-from nwexact.exact.graph import BEST, LONE, SECOND, VIA, Graph, Layer, PrunedGraph, assemble, empty_table, onward
+from nwexact.exact.graph import BEST, LONE, SECOND, VIA, Graph, PrunedGraph, merged, onward, room_for
 from nwexact.exact.relaxation import NEVER, NO_KIND
 
 MEMORY_BITS = 63
 MOST_COPIES = 7  # to count more would split the graph too finely
-ORIGIN, MEMORY = 3, 4  # after BEST, SECOND and VIA, the columns of a split node: the node it came from, its memory
+MOST_GROWTH = 64  # of the arcs, in one round
+MEMORY = 4  # the column that a split node has after those of any table of labels
 
 
 class Watch(NamedTuple):
@@ -34,7 +35,7 @@ class Watch(NamedTuple):
 
 def watch_of(neighbours: Mapping[int, Iterable[int]], counts: Ints) -> Watch:
     """Watch the kinds in `neighbours`, in that order, while their counts fit the memory."""
-    watch, shift = Watch(np.zeros_like(counts), np.zeros_like(counts), np.ones_like(counts), np.zeros_like(counts)), 0
+    watch, shift = Watch(*(np.full(len(counts) + 1, start) for start in (0, 0, 1, 0))), 0  # the last is for the end
     for kind, near in neighbours.items():
         bits = int(counts[kind]).bit_length()
         if shift + bits <= MEMORY_BITS:
@@ -70,37 +71,64 @@ class _Pass(NamedTuple):
     watch: Watch
 
 
-@kernel
-def _split_layer(graph: Graph, rules: _Pass, weight: int, tails: Ints, table: Ints, heads: Ints, out: Layer) -> int:
-    """Follow the arcs out of `tails` that memory and the limit allow. Returns how many `heads` they reach."""
-    nodes, arcs, watch = 0, 0, rules.watch
-    for tail in range(len(tails)):
-        origin, memory, before = tails[tail, ORIGIN], tails[tail, MEMORY], arcs
-        kind, lone = graph.kind[origin], rules.to_go[origin, LONE]
-        for arc in range(graph.first_arc[origin], graph.first_arc[origin + 1]):
-            head = graph.head[arc]
-            job = graph.kind[head]
-            cost = onward(tails, tail, job) + weight * graph.length[arc]
-            if memory & watch.mask[job] == watch.full[job] or cost + onward(rules.to_go, head, kind) > rules.limit:
-                continue
-            remembered = (memory & watch.keeps[job]) + watch.one[job]
-            slot = np.int64(scramble(scramble(np.uint64(remembered)) + np.uint64(head)) & np.uint64(len(table) - 1))
-            while table[slot] >= 0 and (heads[table[slot], ORIGIN] != head or heads[table[slot], MEMORY] != remembered):
-                slot = (slot + 1) & (len(table) - 1)
-            if table[slot] < 0:
-                table[slot] = nodes
-                heads[nodes, BEST], heads[nodes, SECOND], heads[nodes, VIA] = NEVER, NEVER, NO_KIND
-                heads[nodes, ORIGIN], heads[nodes, MEMORY] = head, remembered
-                nodes += 1
-            node, cost = table[slot], cost - rules.prices[job]
-            if heads[node, VIA] != lone:
-                heads[node, SECOND] = min(heads[node, SECOND], max(cost, heads[node, BEST]))
-            if cost < heads[node, BEST]:
-                heads[node, BEST], heads[node, VIA] = cost, lone
-            out.head[arcs], out.length[arcs] = node, graph.length[arc]
-            arcs += 1
-        out.degree[tail] = arcs - before
+class _Work(NamedTuple):
+    """The new arcs into each old node are chained from `latest` through `earlier`, until that node's turn comes."""
+
+    latest: Ints
+    earlier: Ints
+    tail: Ints
+    labels: Ints  # of each new node, from the start
+    table: Ints
+
+
+@inline_kernel
+def _split_node(graph: Graph, rules: _Pass, work: _Work, out: Graph, old: int, nodes: int) -> int:
+    """Give `old` a new node for each memory that arrives there. Returns the new number of nodes."""
+    job, labels, first, arc, arrivals = graph.kind[old], work.labels, nodes, work.latest[old, 0], work.latest[old, 1]
+    mask = 3
+    while mask < 2 * arrivals:
+        mask = 2 * mask + 1
+    while arc >= 0:
+        tail = work.tail[arc]
+        memory = (labels[tail, MEMORY] & rules.watch.keeps[job]) + rules.watch.one[job]
+        slot = np.int64(scramble(np.uint64(memory)) & np.uint64(mask))
+        while work.table[slot] > first and labels[work.table[slot] - 1, MEMORY] != memory:  # older entries are stale
+            slot = (slot + 1) & mask
+        if work.table[slot] <= first:
+            labels[nodes, BEST], labels[nodes, SECOND], labels[nodes, VIA] = NEVER, NEVER, NO_KIND
+            labels[nodes, MEMORY], labels[nodes, LONE] = memory, rules.to_go[old, LONE]
+            out.kind[nodes], out.stage[nodes] = job, graph.stage[old]
+            work.table[slot] = nodes = nodes + 1
+        out.head[arc] = node = work.table[slot] - 1
+        cost, lone = onward(labels, tail, job) + out.cost[arc] - rules.prices[job], labels[tail, LONE]
+        if labels[node, VIA] != lone:
+            labels[node, SECOND] = min(labels[node, SECOND], max(cost, labels[node, BEST]))
+        if cost < labels[node, BEST]:
+            labels[node, BEST], labels[node, VIA] = cost, lone
+        arc = work.earlier[arc]
     return nodes
+
+
+@kernel
+def _split(graph: Graph, rules: _Pass, work: _Work, out: Graph) -> tuple[int, int]:
+    """Follow the arcs that memory and the limit allow. Returns the numbers of nodes and arcs, or -1 if out of room."""
+    nodes, arcs, done, watch, labels = 1, 0, 0, rules.watch, work.labels
+    for old in range(len(graph.kind)):
+        nodes, kind = _split_node(graph, rules, work, out, old, nodes), graph.kind[old]
+        for tail in range(done, nodes):
+            out.first_arc[tail], memory = arcs, labels[tail, MEMORY]
+            if arcs + len(rules.prices) > len(out.head):
+                return -1, -1
+            for arc in range(graph.first_arc[old], graph.first_arc[old + 1]):
+                head = graph.head[arc]
+                job = graph.kind[head]
+                cost = onward(labels, tail, job) + graph.cost[arc] + onward(rules.to_go, head, kind)
+                if cost <= rules.limit and memory & watch.mask[job] != watch.full[job]:
+                    out.cost[arcs], work.tail[arcs], work.earlier[arcs] = graph.cost[arc], tail, work.latest[head, 0]
+                    work.latest[head, 0], work.latest[head, 1], arcs = arcs, work.latest[head, 1] + 1, arcs + 1
+        done = nodes
+    out.first_arc[nodes] = arcs
+    return nodes, arcs
 
 
 def refine(
@@ -111,23 +139,22 @@ def refine(
     ceiling = min(ceiling, pruned.ceiling)
     if graph.arcs == 0:
         return pruned
+    if budget.expired:
+        return None
     pruned.cheapest_walk(prices, budget)
-    rules = _Pass(
-        pruned.to_go, prices, relaxation.walk_limit(ceiling, prices), watch or watch_of({}, relaxation.counts)
-    )
-    degrees = np.diff(graph.first_arc)
-    tails = np.array([[0, NEVER, NO_KIND, 0, 0]])
-    layers, arcs = [], 0
-    for weight in relaxation.weights.tolist():
-        room = int(degrees[tails[:, ORIGIN]].sum())
-        if arcs + room > most_arcs or budget.expired:
-            return None
-        heads = np.empty((room, 5), dtype=np.int64)
-        kinds = graph.kind[tails[:, ORIGIN]]
-        out = Layer(kinds, np.empty_like(kinds), np.empty(room, np.int32), np.empty(room, graph.length.dtype))
-        tails = heads[: _split_layer(graph, rules, weight, tails, empty_table(room), heads, out)]
-        kept = int(out.degree.sum())
-        layers.append(out._replace(head=out.head[:kept].copy(), length=out.length[:kept].copy()))
-        arcs += kept
-        budget.spend(30 * room + 50_000)
-    return PrunedGraph(relaxation, assemble(layers, graph.kind[tails[:, ORIGIN]]), ceiling)
+    watch = watch or watch_of({}, relaxation.counts)
+    rules = _Pass(pruned.to_go, np.append(prices, 0), relaxation.walk_limit(ceiling, prices), watch)
+    room = min(most_arcs, MOST_GROWTH * graph.arcs) + len(rules.prices)
+    out, latest = room_for(room + 2, room), np.full((len(graph.kind), 2), (-1, 0), dtype=np.int32)
+    table, labels = np.zeros(4 * room + 4, np.int32), np.empty((room + 1, 5), np.int64)
+    work = _Work(latest, np.empty(room, np.int32), np.empty(room, np.uint32), labels, table)
+    labels[0], out.kind[0], out.stage[0] = (0, NEVER, NO_KIND, NO_KIND, 0), graph.kind[0], graph.stage[0]
+    nodes, arcs = _split(graph, rules, work, out)
+    budget.spend(10 * graph.arcs + 30 * (room if arcs < 0 else arcs) + 100_000)
+    if arcs < 0:
+        return None
+    if latest[-1, 1] == 0:  # no walk reaches the end
+        nodes, arcs, out.first_arc[:3], out.kind[1], out.stage[1] = 2, 0, 0, graph.kind[-1], graph.stage[-1]
+    del work, labels, table
+    split = Graph(out.kind[:nodes], out.stage[:nodes], out.first_arc[: nodes + 1], out.head[:arcs], out.cost[:arcs])
+    return PrunedGraph(relaxation, merged(split), ceiling)

@@ -10,6 +10,7 @@ import numpy as np
 
 from heuristics.kinds import Kinds
 from heuristics.path import Floats, Ints, weights
+from nwexact.exact.tolls import Groups, Tolls, no_groups, tolls_of, whole_rates
 
 NEVER = 2**61  # the cost of a walk that does not exist; real costs stay below 2**59
 NO_KIND = -1
@@ -24,6 +25,12 @@ class Relaxation(NamedTuple):
     lone: Ints
     scale: int
     price_cap: int
+    never: int
+    groups: Groups
+    tolls: Tolls
+
+    def with_rates(self, groups: Groups, rates: Floats) -> "Relaxation":
+        return self._replace(groups=groups, tolls=tolls_of(groups, whole_rates(rates)))
 
     def whole_prices(self, prices: Floats) -> Ints:
         """Round prices to scaled integers small enough that no sum overflows. Any prices give a valid bound."""
@@ -42,12 +49,17 @@ class Relaxation(NamedTuple):
 
 
 def relax(kinds: Kinds) -> Relaxation:
-    size, longest = kinds.size, max(1, int(kinds.lengths.max()))
+    size, longest = kinds.size, max(1, kinds.longest)
     scale = 1024
     while scale > 1 and scale * longest * size * (size + 1) // 2 > 2**55:
         scale //= 2
     lone = np.where(kinds.counts == 1, np.arange(len(kinds.counts)), NO_KIND)
-    return Relaxation(kinds.lengths, scale * weights(size, kinds.slope), kinds.counts, lone, scale, 2 * size * longest)
+    groups = no_groups(len(lone))
+    tolls = tolls_of(groups, np.zeros((size, 0), dtype=np.int64))
+    weighted = scale * weights(size, kinds.slope)
+    return Relaxation(
+        kinds.lengths, weighted, kinds.counts, lone, scale, 2 * size * longest, kinds.never, groups, tolls
+    )
 
 
 class Walk(NamedTuple):

@@ -10,12 +10,16 @@ from nwexact.runs.model import dearest
 
 
 class Certificate(NamedTuple):
-    """A multiplier per job, in units of 1 / `scale`. They prove `bound`, and if `tight` no more than that."""
+    """A multiplier per job, in units of 1 / `scale`. They prove `bound`, and if `tight` no more than that.
+
+    `groups` has the jobs of each group that has a cut, and its rate at each position, in the same units.
+    """
 
     bound: int
     multipliers: Ints
     scale: int
     tight: bool
+    groups: tuple[tuple[Ints, Ints], ...] = ()
 
 
 class Standing(NamedTuple):
@@ -79,6 +83,7 @@ class Board:
 
     def certify(self, certificate: Certificate) -> None:
         """Record a bound that anyone can recompute."""
+        certificate = certificate._replace(bound=min(certificate.bound, self.hopeless))
         with self._lock:
             standing = self.standing
             if standing.certificate is None or certificate.bound > standing.certificate.bound:

@@ -1,0 +1,80 @@
+"""Steer the smooth climb of prices and the groups' rates. Temperatures are for a whole walk, as shares of the gap."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from heuristics.budget import STEPS_PER_UNIT, Budget
+from heuristics.kinds import Kinds
+from heuristics.path import Floats
+from nwexact.exact.climber import Climber
+from nwexact.exact.dense import WholeGraph
+from nwexact.exact.graph import PrunedGraph
+from nwexact.exact.groups import find_groups, overstayed
+from nwexact.exact.prune import with_costs
+from nwexact.exact.relaxation import Relaxation
+from nwexact.exact.smooth import Smoothing
+from nwexact.exact.soft import SoftWalks
+from nwexact.exact.soft_dense import STEPS_PER_ARC, WholeSoftWalks
+from nwexact.exact.tolls import groups_of
+
+FEWEST_PASSES = 40  # over the whole graph, for the groups to do better than the quick bound
+GROUP_SHARE, STAGE_SHARE = 0.85, 0.5
+HOTTEST, COOLING, COLDEST = 0.3, 2.5, 0.1
+FROZEN = 0.1  # of one unit of cost
+LEAST_RISE, MOST_TURNS = 0.01, 150  # at one temperature
+REFINING_HEAT, REFINING_TURNS = 0.1, 40
+SAMPLED_WALKS = 200
+
+
+def groups_fit(kinds: Kinds, budget: Budget) -> bool:
+    return FEWEST_PASSES * STEPS_PER_ARC * kinds.size * len(kinds.counts) ** 2 < budget.left * STEPS_PER_UNIT
+
+
+def _cool(smoothing: Smoothing, temperature: float, turns: int, budget: Budget) -> Relaxation:
+    """One climb. Returns the relaxation at the rates reached."""
+    relaxation = smoothing.relaxation
+    scaled = temperature * relaxation.scale
+    smoothing.climb(scaled / len(relaxation.weights), LEAST_RISE * scaled, turns, budget.part(STAGE_SHARE))
+    return relaxation.with_rates(smoothing.groups, smoothing.rates)
+
+
+def price_groups(climber: Climber, guess: Floats) -> Iterator[None]:
+    """Find groups, and tune their rates with the prices on the whole graph, ever colder."""
+    kinds, board, budget = climber.run.kinds, climber.board, climber.budget.part(GROUP_SHARE)
+    groups = groups_of(find_groups(kinds), kinds.counts)
+    relaxation = climber.relaxation.with_rates(groups, np.zeros((kinds.size, len(groups.sizes))))
+    smoothing = Smoothing(WholeSoftWalks(relaxation), relaxation, relaxation.whole_prices(guess))
+    temperature = max(HOTTEST * (board.value - board.bound), FROZEN)
+    while True:
+        whole = WholeGraph(_cool(smoothing, temperature, MOST_TURNS, budget))
+        climber.try_prices(smoothing.prices, whole)
+        temperature /= COOLING
+        if budget.expired or temperature < max(COLDEST * (board.value - board.bound), FROZEN):
+            return
+        yield
+
+
+def _with_new_groups(relaxation: Relaxation, walks: deque[Floats]) -> Relaxation:
+    """The same tolls, less the groups that have none, and with those that `walks` overstay in."""
+    rates, counts = relaxation.tolls.rates, relaxation.counts
+    kept = relaxation.groups.members[rates.any(axis=0)]
+    new = overstayed(np.array([walk for walk in walks if len(walk)]), counts, kept)
+    rates = np.pad(rates[:, rates.any(axis=0)], ((0, 0), (0, len(new))))
+    return relaxation.with_rates(groups_of(np.vstack([kept, new]), counts), rates)
+
+
+def tune_softly(climber: Climber, graph: PrunedGraph) -> tuple[PrunedGraph, int]:
+    """Tune prices and rates on a refined graph. Returns it at the rates adopted, and the gain."""
+    gain, budget = climber.try_prices(climber.prices, graph), climber.budget
+    if climber.bound > graph.ceiling:
+        return graph, gain
+    wider = _with_new_groups(graph.relaxation, climber.walks) if climber.walks else graph.relaxation
+    walks = SoftWalks(PrunedGraph(wider, graph.graph, graph.ceiling), budget)
+    smoothing = Smoothing(walks, wider, climber.prices)
+    relaxation = _cool(smoothing, REFINING_HEAT * (graph.ceiling + 1 - climber.bound), REFINING_TURNS, budget)
+    climber.walks = deque(walks.sample(SAMPLED_WALKS, climber.run.rng))
+    tolled = PrunedGraph(relaxation, with_costs(graph.graph, relaxation), graph.ceiling)
+    gain += climber.try_prices(smoothing.prices, tolled)
+    return tolled if climber.relaxation is relaxation else graph, gain

@@ -1,0 +1,67 @@
+"""Find groups of jobs that lie close together and far from the rest. Any groups give a valid bound."""
+
+from collections import Counter
+
+import numpy as np
+
+from heuristics.kinds import Kinds
+from heuristics.path import Floats, Ints
+
+MOST_GROUPS = 60
+LONGEST_CYCLE, CANDIDATES, NEW_GROUPS, LEAST_EXCESS = 40, 600, 50, 0.02
+
+
+def _distances(kinds: Kinds) -> Floats:
+    """There and back, less half of each kind's least such trip. That takes out a job's own time, however long."""
+    lengths = kinds.lengths[:-1, :-1].astype(np.float64)
+    lengths[lengths >= kinds.never] = kinds.longest
+    trips = lengths + lengths.T
+    np.fill_diagonal(trips, np.inf)
+    own = trips.min(axis=1) / 2
+    return np.maximum(trips - own[:, None] - own, 0)
+
+
+def find_groups(kinds: Kinds) -> Ints:
+    """The best-separated clusters of an average-linkage tree, as Boolean rows. Lots of one product are a cluster."""
+    from scipy.cluster.hierarchy import linkage
+
+    count = len(kinds.counts)
+    if count < 2:
+        return np.zeros((0, count), dtype=np.bool_)
+    tree = linkage(_distances(kinds)[np.triu_indices(count, 1)], "average")
+    members, joined_at = np.eye(2 * count - 1, count, dtype=np.bool_), np.zeros(2 * count - 1)
+    for cluster, (one, other, height, _) in enumerate(tree.tolist(), start=count):
+        members[cluster] = members[int(one)] | members[int(other)]
+        joined_at[[int(one), int(other)]] = height
+    separation = joined_at - np.append(np.zeros(count), tree[:, 2])
+    sizes = members @ kinds.counts
+    useful = np.flatnonzero((sizes > members.sum(axis=1)) | (sizes > 2))  # two lone jobs cannot cycle anyway
+    useful = useful[sizes[useful] < kinds.size]
+    return members[useful[np.argsort(-separation[useful], kind="stable")[:MOST_GROUPS]]]
+
+
+def _cycles(walks: Ints, counts: Ints) -> Counter[frozenset[int]]:
+    """The kinds between two visits to a lone job, and how often the walks go round them."""
+    found = Counter[frozenset[int]]()
+    for visits in walks.tolist():
+        latest: dict[int, int] = {}
+        for position, kind in enumerate(visits):
+            if kind in latest and counts[kind] == 1 and position - latest[kind] <= LONGEST_CYCLE:
+                found[frozenset(visits[latest[kind] : position])] += 1
+            latest[kind] = position
+    return found
+
+
+def overstayed(walks: Ints, counts: Ints, known: Ints) -> Ints:
+    """New groups whose cuts a mix of `walks`, a row each, breaks most. Candidates are the cycles of those walks."""
+    seen = {frozenset(np.flatnonzero(members).tolist()) for members in known}
+    cycles = [cycle for cycle, _ in _cycles(walks, counts).most_common(CANDIDATES) if cycle not in seen]
+    members, excess = np.zeros((len(cycles), len(counts)), dtype=np.bool_), np.zeros(len(cycles))
+    for index, cycle in enumerate(cycles):
+        members[index, list(cycle)] = True
+        inside, size = members[index][walks], int(counts[list(cycle)].sum())
+        entries = np.cumsum((inside & ~np.pad(inside, ((0, 0), (1, 0)))[:, :-1]).mean(axis=0))
+        lately = entries - np.pad(entries, (size, 0))[: len(entries)]
+        excess[index] = np.maximum(inside.mean(axis=0) - lately, 0).sum() / size
+    best = np.argsort(-excess, kind="stable")[:NEW_GROUPS]
+    return members[best[excess[best] > LEAST_EXCESS]]
