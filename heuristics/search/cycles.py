@@ -4,13 +4,11 @@ A cycle builds an order with the beam, then rebuilds ever shorter tails of it wi
 are really left there. Annealing polishes each result, and gets more of the time on data where it is what gains.
 """
 
-from typing import Protocol
-
 import numpy as np
 
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.kinds import Kinds
-from heuristics.path import Order, Path, cost
+from heuristics.path import Incumbent, Order, Path, cost
 from heuristics.reduction import Split
 from heuristics.search.anneal import anneal
 from heuristics.search.beam import beam
@@ -53,20 +51,11 @@ LONE_HEATS, LONE_COLD = (0.1, 1.2), 0.08
 HEAT_PER_DECADE, STEPS_PER_PAIR = 0.3, 20  # each tenfold of the steps for a pair of jobs allows that much more heat
 
 
-class Incumbent(Protocol):
-    """The best order that any search has found."""
-
-    @property
-    def order(self) -> Order: ...
-
-    @property
-    def value(self) -> int: ...
-
-    def offer(self, order: Order) -> None: ...
-
-
 class PricedSearch:
-    """Needs two kinds of job or more. `used` is what its cycles have taken of their budgets; `memory` is in bytes."""
+    """Needs two kinds of job or more, and may fill `memory` bytes.
+
+    `used` is what its cycles have taken of their budgets, and `value` the best that they have reached by themselves.
+    """
 
     def __init__(
         self, path: Path, kinds: Kinds, split: Split, best: Incumbent, rng: np.random.Generator, memory: float
@@ -74,7 +63,7 @@ class PricedSearch:
         self.path, self.kinds, self.split, self.best, self.rng = path, kinds, split, best, rng
         self._beam_bytes = min(BEAM_BYTES, BEAM_MEMORY_SHARE * memory)
         self._tail_bytes = memory - self._beam_bytes
-        self.used = 0.0
+        self.used, self.value = 0.0, np.inf
         self.pricing: Pricing | None = None
         self._cycles = 0
         self._shortest = (STEPS_PER_JOB * kinds.size + STEPS_PER_ARC * kinds.size * len(kinds.counts)) / STEPS_PER_UNIT
@@ -122,10 +111,13 @@ class PricedSearch:
             return order
         return anneal(self.path, self.kinds, order, self.pricing.neighbours, heat, self.rng, budget, self.best.offer)
 
-    def _next_budget(self, budget: Budget) -> Budget:
+    @property
+    def next_length(self) -> float:
         length = self._shortest * GROWTH ** min(self._cycles, MOST_DOUBLINGS)
-        length = min(length, max(self._shortest, LONGEST_PER_JOB * self.kinds.size))
-        return budget.part(1, length if budget.left > LAST_CYCLE * length else budget.left)
+        return min(length, max(self._shortest, LONGEST_PER_JOB * self.kinds.size))
+
+    def _next_budget(self, budget: Budget) -> Budget:
+        return budget.part(1, self.next_length if budget.left > LAST_CYCLE * self.next_length else budget.left)
 
     def cycle(self, budget: Budget) -> None:
         started, budget, before = budget.used, self._next_budget(budget), self.best.value
@@ -137,6 +129,7 @@ class PricedSearch:
         by_beams, between = before - cost(self.path, order), self.best.value
         hottest = np.exp(self.rng.uniform(*np.log(HEATS))) if self._cycles else FIRST_HEAT
         by_annealing = between - cost(self.path, self._anneal(self.best.order, (hottest, COLD), budget))
+        self.value = min(self.value, cost(self.path, order), between - by_annealing if by_beams > 0 else np.inf)
         tells_which_is_better = by_beams > 0 or by_annealing > 0 or by_beams < -FAR_BEHIND * before
         if tells_which_is_better:
             change = SHRINK_SHARE if by_beams > by_annealing else GROW_SHARE

@@ -64,10 +64,17 @@ class Attempt:
     def evidence(self, standing: Standing) -> dict[str, Any] | None:
         if (certificate := standing.certificate) is None:
             return None
+        groups = [
+            {
+                "jobs": jobs.tolist(),
+                "rates": [[int(at), int(rates[at])] for at in np.flatnonzero(np.diff(rates, prepend=0))],
+            }
+            for jobs, rates in certificate.groups
+        ]
         return {
             "bound": self.in_units(certificate.bound),
             "tight": certificate.tight,
             "step": self.step,
             "scale": certificate.scale,
             "multipliers": certificate.multipliers.tolist(),
-        }
+        } | ({"groups": groups} if groups else {})

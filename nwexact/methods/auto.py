@@ -8,9 +8,11 @@ from typing import NamedTuple
 from heuristics.budget import Budget
 from heuristics.paper import ph
 from heuristics.reduction import Split, balanced_split, shortest_first
-from heuristics.search.cycles import PricedSearch
+from heuristics.search.portfolio import Portfolio
 from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circuit
 from nwexact.exact.climber import is_affordable
+from nwexact.exact.cooling import groups_fit
+from nwexact.exact.feasibility import settle_feasibility
 from nwexact.exact.proof import Proof, second_opinion
 from nwexact.runs.context import Run
 from nwexact.runs.memory import most_threads, thread_bytes
@@ -22,6 +24,7 @@ PROVABLE_KINDS = 130
 QUICK_BASELINE = 1_000  # jobs; above, PH1(p) takes long enough to leave it to another thread
 SPLIT_SHARE = 0.15  # the most of the time that the assignment problem may take
 OPENING_SHARE = 0.9  # the most that the first cycle of search may take from a proof
+FEASIBILITY_SHARE = 0.5
 LAYERED_SHARE = 0.5  # of a makespan proof, before the circuit model takes over
 LOTS_PER_KIND = 2  # from here on the layered graph is small, and the circuit model drowns in symmetry
 
@@ -33,9 +36,13 @@ class Shares(NamedTuple):
     helped: float
     searching: float  # the share of the time so far that a lone thread has searched
 
+    def of_proof(self, threads: int) -> float:
+        return self.alone if threads == 1 else self.helped
+
 
 PROOF_IN_REACH = Shares(alone=0.85, helped=1.0, searching=0.35)  # then it is also the surest way to the best order
 BOUND_ONLY = Shares(alone=0.15, helped=0.35, searching=0.0)
+GROUP_BOUND = Shares(alone=0.5, helped=0.9, searching=0.0)  # among families the order comes soon, and the bound late
 PROOF_FIRST = Shares(alone=1.0, helped=1.0, searching=0.2)
 
 
@@ -54,31 +61,40 @@ def _baseline(run: Run, budget: Budget) -> None:
         run.board.offer(ph.ph(run.path, ph.VARIANTS["ph1p"], budget).order)
 
 
-def _help(run: Run, search: PricedSearch, with_baseline: bool, budget: Budget) -> None:
+def _help(run: Run, search: Portfolio, with_baseline: bool, budget: Budget) -> None:
     if with_baseline:
         _baseline(run, budget)
     search.keep_going(budget)
 
 
-def _proof(run: Run, search: PricedSearch, split: Split, share: float, tiny: bool) -> Iterator[None]:
+def _proof(run: Run, search: Portfolio, split: Split, shares: Shares, tiny: bool) -> Iterator[None]:
     budget, kinds, settings = run.budget, run.kinds, run.settings
     circuit = kinds.slope == 0 and settings.engine != "dp" and kinds.size <= MOST_CIRCUIT_JOBS
+    share = shares.of_proof(settings.threads)
     needs_good_order = len(kinds.counts) > 1 and not tiny
     if needs_good_order and not budget.expired:
         will_prove = circuit or is_affordable(run, budget.part(share))
-        search.cycle(budget.part(OPENING_SHARE) if will_prove else budget)
+        search.step(budget.part(OPENING_SHARE) if will_prove else budget)
+    if run.board.value == run.board.hopeless and not budget.expired:
+        settle_feasibility(run, budget.part(FEASIBILITY_SHARE))
     if not settings.prune:
         whole_circuit(run) if circuit else second_opinion(run)
         run.bound_cheaply(split)
         budget.stop()
         return
     few_products = LOTS_PER_KIND * len(kinds.counts) <= kinds.size
-    wants_layered = not circuit or (settings.engine == "auto" and (tiny or few_products))
+    wants_layered = not circuit or (settings.engine == "auto" and (tiny or (few_products and not search.doubts_prices)))
+    if (
+        shares is BOUND_ONLY
+        and search.doubts_prices
+        and groups_fit(kinds, budget.part(GROUP_BOUND.of_proof(settings.threads)))
+    ):
+        share = GROUP_BOUND.of_proof(settings.threads)
     budget = budget.part(share)
     layered = budget.part(LAYERED_SHARE) if circuit else budget
     if wants_layered and is_affordable(run, layered):
-        guess = search.pricing.prices if search.pricing else shortest_first(kinds, split)[1]
-        yield from Proof(run, "dp" if circuit else settings.engine, layered).steps(guess)
+        guess = search.priced.pricing.prices if search.priced.pricing else shortest_first(kinds, split)[1]
+        yield from Proof(run, "dp" if circuit else settings.engine, layered).steps(guess, bool(search.doubts_prices))
     if circuit and not budget.expired:
         yield from prove_circuit(run, budget)
 
@@ -98,15 +114,15 @@ def _solve(run: Run, shares: Shares) -> None:
     if not forestalls_second_opinion:
         run.bound_cheaply(split)
     search, *helpers = (
-        PricedSearch(run.path, kinds, split, board, rng, thread_bytes(run)) for rng in run.rng.spawn(threads)
+        Portfolio(run.path, kinds, split, board, rng, thread_bytes(run)) for rng in run.rng.spawn(threads)
     )
     tiny = kinds.size * len(kinds.counts) ** 2 <= TINY and settings.prune and settings.engine != "cpsat"
-    steps = _proof(run, search, split, shares.alone if settings.threads == 1 else shares.helped, tiny)
+    steps = _proof(run, search, split, shares, tiny)
 
     def lead() -> None:
         for _ in steps:
             while not helpers and search.used < shares.searching * budget.used and not budget.expired:
-                search.cycle(budget.part(shares.searching))
+                search.step(budget.part(shares.searching))
         search.keep_going(budget)
 
     for _ in itertools.islice(steps, TINY_STEPS if tiny else 0):
