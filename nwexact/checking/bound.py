@@ -8,7 +8,7 @@ from validation.checker import Rejected
 
 QUICK_STEPS = 1.1e9  # the bound of 1,000 different jobs
 SEARCHES = {"dp": "the dynamic programme's search of the pruned graph", "cpsat": "CP-SAT's search"}
-CERTIFICATE_KEYS = {"bound", "multipliers", "scale", "step", "tight"}
+CERTIFICATE_KEYS = {"bound", "multipliers", "scale", "step", "tight", "groups"}
 
 
 def _is_whole(value: object) -> bool:
@@ -30,7 +30,8 @@ def _certified(case: Case, verdict: Verdict, full: bool) -> float:
     if not full and shop.n_jobs * len(lookalikes(shop.line, multipliers)[0]) ** 2 > QUICK_STEPS:
         verdict.unchecked.append(f"the multipliers' bound of {show(stated)} takes long; use --full.")
         return stated
-    proved = shop.in_units(lagrangian_bound(shop.line, multipliers, scale, step, case.objective))
+    groups = certificate.get("groups", [])
+    proved = shop.in_units(lagrangian_bound(shop.line, multipliers, scale, step, case.objective, groups))
     if stated > proved or (tight and stated != proved):
         raise Rejected(f"the multipliers prove a bound of {show(proved)}, not {show(stated)}.")
     verdict.lower_bound = stated
