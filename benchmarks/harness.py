@@ -1,9 +1,11 @@
 """What the benchmarks share: data of several shapes, a warm-up, and a line for each run and each target."""
 
 import argparse
+import csv
+import re
 import resource
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ import nwexact
 
 SHAPES = ("ties", "zeros", "seconds", "long-short", "bottleneck")
 _saving: list[Path] = []
+given = argparse.Namespace(data=None, only="")
 
 
 def shaped(shape: str, jobs: int, machines: int, seed: int = 0) -> nwexact.Instance:
@@ -28,6 +31,15 @@ def shaped(shape: str, jobs: int, machines: int, seed: int = 0) -> nwexact.Insta
         "lots": uniform[rng.integers(0, 6, jobs)],
     }[shape]
     return nwexact.Instance(times, name=f"{shape}-{jobs}x{machines}-{seed}")
+
+
+def listed_in(folder: str) -> Iterator[tuple[Path, dict[str, str]]]:
+    """The rows of `values.csv` in a folder under --data, each with that folder."""
+    if given.data is None:
+        sys.exit(f"Give --data, a folder that holds {folder}/values.csv and its files.")
+    with open(given.data / folder / "values.csv") as file:
+        rows = list(csv.DictReader(file))
+    yield from ((given.data / folder, row) for row in rows if re.search(given.only, next(iter(row.values()))))
 
 
 def target(what: str, measured: str, met: bool) -> None:
@@ -68,12 +80,16 @@ def main(*parts: Callable[[], None]) -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(part.__name__ for part in parts)}")
     parser.add_argument("--save", type=Path, help="a folder for the result files")
+    parser.add_argument("--data", type=Path, help="a folder that holds structured/ and published/")
+    parser.add_argument("--only", default="", help="a pattern for the names of the instances to run")
     arguments = parser.parse_args()
+    given.data, given.only = arguments.data, arguments.only
     if arguments.save:
         arguments.save.mkdir(parents=True, exist_ok=True)
         _saving.append(arguments.save)
     nwexact.certify(nwexact.read("ta011"), engine="cpsat")
     nwexact.certify(nwexact.read("ta051"))
+    nwexact.certify(nwexact.generate(40, 5, shape="families"))
     for part in parts:
         if not arguments.parts or part.__name__ in arguments.parts:
             part()
