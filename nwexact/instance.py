@@ -10,6 +10,7 @@ from nwexact.errors import InputError
 from nwexact.formats.arrays import changeover_tables, plan_of
 from nwexact.shop.data import Shop
 from nwexact.shop.scaling import line_in_ticks
+from nwexact.shop.terms import checked_terms
 from nwexact.shop.units import counted, listed
 
 
@@ -41,6 +42,11 @@ class Instance:
         changeovers: `[i][j]` is the time between job i and job j on every machine, or `[k][i][j]` on machine k.
             An extra last row gives the setup of the idle line for the first job. `math.inf` forbids the pair.
         products: For each job, its row and column in `changeovers`, where lots of a product share them.
+        weights: One for each job, for the objectives "wct", "tardiness" and "late". By default 1.
+        due: When each job should end, counted from time 0 in the unit of the times. None is no due date.
+        release: Each job's earliest start.
+        deadlines: Each job's latest end. Unlike a due date, it must be kept.
+        closed: Spans (from, to) in which no operation may run: a list for the line, or a dict of lists by machine.
 
     >>> plan = Instance([[12, 45.5], [15, 38]], job_names=["Soup", "Beans"], machine_names=["Wash", "Cook"])
     >>> print(plan)
@@ -63,6 +69,11 @@ class Instance:
         setups: Any = None,
         changeovers: Any = None,
         products: Sequence[int] | None = None,
+        weights: Any = None,
+        due: Any = None,
+        release: Any = None,
+        deadlines: Any = None,
+        closed: Any = None,
     ) -> None:
         plan = plan_of(times, name)
         notes, shape = list(plan.notes), plan.times.shape
@@ -77,7 +88,9 @@ class Instance:
         if changeovers is None:
             changeovers, products = plan.changeovers, plan.changeover_rows if products is None else products
         changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
-        line, scale, too_dear = line_in_ticks(plan.times, setups, changeovers, rows, name, notes)
+        given = {"weights": weights, "due": due, "release": release, "deadlines": deadlines, "closed": closed}
+        terms = checked_terms(self.job_names, self.machine_names, **given)
+        line, scale, weight_scale, too_dear = line_in_ticks(plan.times, setups, changeovers, rows, terms, name, notes)
         self.notes = tuple(notes)
         self._shop = Shop(
             name=name,
@@ -86,6 +99,7 @@ class Instance:
             notes=self.notes,
             line=line,
             scale=scale,
+            weight_scale=weight_scale,
             clock=plan.clock,
             unit=plan.unit,
             too_dear=too_dear,
@@ -113,8 +127,8 @@ class Instance:
         return f"<Instance {self.name}: {self}>"
 
 
-def shop_of(instance: object) -> Shop:
-    """The plain data behind an instance, under the names that it has now. Internal to nwexact."""
+def shop_of(instance: object, objective: str = "tct") -> Shop:
+    """The plain data behind an instance, as `objective` sees it and under the names that it has now. Internal to nwexact."""
     if not isinstance(instance, Instance):
         raise InputError(
             f"Expected an Instance, not a {type(instance).__name__}. "

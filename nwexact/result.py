@@ -9,7 +9,7 @@ from nwexact._version import __version__
 from nwexact.instance import Instance, shop_of
 from nwexact.outputs.saving import save
 from nwexact.outputs.timetable import Clock, Operation, operations
-from nwexact.shop.data import fingerprint
+from nwexact.shop.data import Shop, fingerprint
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.solution import Solution, gap_percent, input_order_value
 from nwexact.system.files import FilePath
@@ -45,6 +45,8 @@ class Result:
     """Whether Ctrl-C ended the search."""
     history: list[Progress] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
+    first: tuple[str, ...] = field(default=(), repr=False)
+    """The jobs that had to open the order. The bound holds for the orders that they open."""
     _bound_by: str = field(repr=False)
     _certificate: dict[str, Any] | None = field(repr=False)
     _v: int | None = field(repr=False)
@@ -61,7 +63,7 @@ class Result:
     @cached_property
     def input_order_value(self) -> float | None:
         """The value of the jobs in the order in which they were given. None if that order breaks a rule."""
-        return input_order_value(shop_of(self.instance), self.objective)
+        return input_order_value(_shop_of(self), self.objective)
 
     @property
     def gain_percent(self) -> float | None:
@@ -88,6 +90,7 @@ class Result:
             "status": self.status,
             "proved_by": self.proved_by,
             "bound_by": self._bound_by,
+            "first": list(self.first),
             "sequence": self.sequence,
             "input_order_value": self.input_order_value,
             "gain_percent": self.gain_percent,
@@ -95,9 +98,9 @@ class Result:
             "seed": self.seed,
             "v": self._v,
             "interrupted": self.interrupted,
-            "notes": [*self.instance.notes, *self.notes],
+            "notes": [*_shop_of(self).notes, *self.notes],
             "version": __version__,
-            "fingerprint": fingerprint(shop_of(self.instance)),
+            "fingerprint": fingerprint(_shop_of(self)),
             "certificate": self._certificate,
         }
 
@@ -120,10 +123,14 @@ class Result:
         return "\n".join(f"{label:<23}{text}" for label, text in lines.items())
 
 
+def _shop_of(result: Result) -> Shop:
+    return shop_of(result.instance, result.objective).opening_with(result.first)
+
+
 def solution_of(result: Result) -> Solution:
     """The plain data behind a result. Internal to nwexact."""
     return Solution(
-        shop=shop_of(result.instance),
+        shop=_shop_of(result),
         objective=OBJECTIVES[result.objective],
         method=result.method,
         order=result.order,

@@ -35,19 +35,24 @@ def solve(
     work_limit: float | None = None,
     target_gap: float = 0.0,
     start: Start | None = None,
+    first: Iterable[str] = (),
     memory_limit: float = 2000,
     progress: OnProgress | None = None,
 ) -> Result:
     """The best order that `method` finds, with a valid lower bound. Ctrl-C returns the best so far.
 
+    Raises `NoSchedule` if it finds no order that keeps the rules.
+
     Args:
         time_limit: Seconds for the whole call, compilation aside. By default 10, but none for the paper's
             methods, which end by themselves, and none if there is a `work_limit`.
         workers: Threads. By default every core, or one if there is a `work_limit`.
-        objective: "tct" (total completion time) or "makespan".
+        objective: "tct" (total completion time), "makespan", "wct" (weighted completion time), "tardiness"
+            (weighted) or "late" (the weight of the late jobs).
         work_limit: A limit counted in steps, one unit being roughly a second. With one worker, a seed repeats.
         target_gap: Stop once `gap_percent` is at most this.
         start: An order to improve, as rows from 0 or as job names.
+        first: The names of jobs that must open the order, as given.
         memory_limit: Megabytes that the process should stay under while it proves.
         progress: Called in the caller's thread with each better value or bound.
     """
@@ -60,7 +65,7 @@ def solve(
         workers=workers,
         memory_limit=memory_limit,
     )
-    return run_method(instance, find_method(method, objective), settings, SOLVE_SECONDS, start, progress)
+    return run_method(instance, find_method(method, objective), settings, SOLVE_SECONDS, start, progress, first)
 
 
 def certify(
@@ -75,6 +80,7 @@ def certify(
     work_limit: float | None = None,
     target_gap: float = 0.0,
     start: Start | None = None,
+    first: Iterable[str] = (),
     memory_limit: float = 2000,
     progress: OnProgress | None = None,
 ) -> Result:
@@ -100,7 +106,7 @@ def certify(
         prune=prune,
     )
     method = METHODS["auto"]._replace(name="certify", run=prove)
-    return run_method(instance, method, settings, CERTIFY_SECONDS, start, progress)
+    return run_method(instance, method, settings, CERTIFY_SECONDS, start, progress, first)
 
 
 def _starting_rows(shop: Shop, method: Method, start: Start | None) -> list[int] | None:
@@ -124,8 +130,9 @@ def run_method(
     default_seconds: float = SOLVE_SECONDS,
     start: Start | None = None,
     progress: OnProgress | None = None,
+    first: Iterable[str] = (),
 ) -> Result:
-    shop = shop_of(instance)
+    shop = shop_of(instance, settings.objective).opening_with([first] if isinstance(first, str) else first or ())
     rows = _starting_rows(shop, method, start)
     if (seconds := settings.time_limit) is None:
         seconds = math.inf if method.from_paper or settings.work_limit is not None else default_seconds
@@ -158,8 +165,8 @@ def run_method(
         instance=instance,
         objective=settings.objective,
         method=method.name,
-        value=shop.in_units(value),
-        lower_bound=shop.in_units(bound),
+        value=shop.value_of(value, settings.objective),
+        lower_bound=shop.value_of(bound, settings.objective),
         status="optimal" if bound == value else "feasible",
         order=order,
         seconds=budget.seconds,
@@ -167,6 +174,7 @@ def run_method(
         interrupted=interrupted,
         history=history,
         notes=tuple(notes),
+        first=tuple(shop.job_names[row] for row in shop.line.first),
         _bound_by=standing.bound_by,
         _certificate=attempt.evidence(standing),
         _v=run.v if run else None,

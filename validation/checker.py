@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[Any]
+FOR_EVER = 2**60  # a due date or deadline that never comes, or the end of a span that never ends
 
 
 class Rejected(ValueError):
@@ -32,6 +33,9 @@ class Line:
     Before a job, a machine needs `setups[job, machine]`, and `changeovers[machine, before, after]` between the
     jobs' `products`. The last `before` row is the idle line, and a single table serves every machine.
     Where `forbidden[before, after]` is true, the one product may never follow the other.
+
+    `weights`, `due`, `release` (the earliest start) and `deadlines` (the latest end) have an entry per job. `closed`
+    has, for each machine, rows (from, to) that are sorted and apart. The order must open with the jobs in `first`.
     """
 
     times: Ints
@@ -39,12 +43,29 @@ class Line:
     changeovers: Ints | None = None
     products: Ints | None = None
     forbidden: Ints | None = None
+    weights: Ints | None = None
+    due: Ints | None = None
+    release: Ints | None = None
+    deadlines: Ints | None = None
+    closed: tuple[Ints, ...] | None = None
+    first: tuple[int, ...] = ()
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether some rule depends on the time of day, and not only on the job before."""
+        return not (self.release is None and self.deadlines is None and self.closed is None)
 
     def forbids(self, previous: int | None, jobs: Any) -> Any:
         """Whether a job, or each of an array of jobs, may not follow `previous`."""
-        if self.forbidden is None or self.products is None:
-            return np.zeros(np.shape(jobs), dtype=np.bool_)
-        return self.forbidden[-1 if previous is None else self.products[previous], self.products[jobs]]
+        barred = np.zeros(np.shape(jobs), dtype=np.bool_)
+        if self.forbidden is not None and self.products is not None:
+            barred = self.forbidden[-1 if previous is None else self.products[previous], self.products[jobs]]
+        if not self.first:
+            return barred
+        leaders = (None, *self.first[:-1])
+        if previous in leaders:
+            return barred | (jobs != self.first[leaders.index(previous)])
+        return barred | np.isin(jobs, self.first)
 
     def preparation(self, previous: int | None, jobs: Any) -> Ints | int:
         """How long each machine must be set up between `previous` and a job, or each of an array of jobs."""
@@ -55,7 +76,7 @@ class Line:
         return needed + self.changeovers[:, before, self.products[jobs]].T
 
     def run(self, free: Ints, previous: int | None, jobs: Any) -> Ints:
-        """When a job leaves each machine, started as early as it can be without ever waiting.
+        """When a job leaves each machine, started as early as the machines let it be without ever waiting.
 
         `free` is when each machine finished `previous`. An array of jobs gives a row for each alternative.
         """
@@ -63,6 +84,48 @@ class Line:
         leaves = times.cumsum(axis=-1)
         too_early = free + self.preparation(previous, jobs) - (leaves - times)
         return leaves + too_early.max(axis=-1, keepdims=True)
+
+    def put_off(self, job: int, ends: Ints) -> Ints:
+        """The first end, from each of `ends` on, at which the job is released and meets no closed span."""
+        times = self.times[job]
+        ends = ends if self.release is None else np.maximum(ends, self.release[job] + times.sum())
+        to_run = np.cumsum(times[::-1])[::-1]  # from the start of each operation to the job's end
+        while self.closed is not None:
+            before = ends
+            for spans, time, ahead in zip(self.closed, times, to_run, strict=True):
+                if time and len(spans):
+                    span = spans[np.minimum(np.searchsorted(spans[:, 1], ends - ahead, side="right"), len(spans) - 1)]
+                    overlaps = (span[..., 0] < ends - ahead + time) & (ends - ahead < span[..., 1])
+                    ends = np.where(overlaps, span[..., 1] + ahead, ends)
+            if np.array_equal(ends, before):
+                break
+        return ends
+
+    def latest_end(self, job: int) -> int:
+        return FOR_EVER - 1 if self.deadlines is None else min(FOR_EVER - 1, int(self.deadlines[job]))
+
+    def place(self, free: Ints, previous: int | None, job: int) -> Ints:
+        """As `run`, under every rule."""
+        if (self.forbidden is not None or self.first) and self.forbids(previous, job):
+            raise (
+                Broken("{} may not come first", job)
+                if previous is None
+                else Broken("{} may not follow {}", job, previous)
+            )
+        leaves = self.run(free, previous, job)
+        if not self.has_dates:
+            return leaves
+        if (end := self.put_off(job, leaves[-1])) > self.latest_end(job):
+            raise Broken("{} finds no open time to run in" if end >= FOR_EVER else "{} ends after its deadline", job)
+        return leaves + end - leaves[-1]
+
+    def cost(self, objective: str, job: int, end: Any) -> Any:
+        """What a job adds to a sum objective if it ends at `end`, which may be an array. For makespan it is 0."""
+        weight = 1 if self.weights is None else int(self.weights[job])
+        late_by = end - (FOR_EVER if self.due is None else int(self.due[job]))
+        if objective in ("tardiness", "late"):
+            return weight * (late_by > 0) * (late_by if objective == "tardiness" else 1)
+        return {"tct": 1, "wct": weight, "makespan": 0}[objective] * end
 
 
 def check_order(order: Sequence[int] | Ints, jobs: int) -> list[int]:
@@ -84,29 +147,25 @@ def simulate(line: Line, order: Sequence[int] | Ints) -> Ints:
     ends = np.empty_like(line.times)
     free, previous = np.zeros_like(line.times[0]), None
     for position, job in enumerate(check_order(order, len(line.times))):
-        if line.forbidden is not None and line.forbids(previous, job):
-            raise (
-                Broken("{} may not come first", job)
-                if previous is None
-                else Broken("{} may not follow {}", job, previous)
-            )
-        ends[position] = free = line.run(free, previous, job)
+        ends[position] = free = line.place(free, previous, job)
         previous = job
     return ends
 
 
 def evaluate(line: Line, order: Sequence[int] | Ints, objective: str = "tct") -> int:
-    """The total completion time or the makespan of `order`.
+    """The value of `order`.
 
     >>> evaluate(Line(np.array([[3, 2], [1, 5]])), [1, 0])  # the jobs end at 6 and 8
     14
     """
-    completions = simulate(line, order)[:, -1].tolist()
-    return sum(completions) if objective == "tct" else max(completions)
+    ends = simulate(line, order)[:, -1].tolist()
+    if objective in ("tct", "makespan"):
+        return sum(ends) if objective == "tct" else max(ends)
+    return sum(line.cost(objective, job, end) for job, end in zip(order, ends, strict=True))
 
 
 def gaps_between(line: Line, jobs: Ints) -> Ints:
-    """How much later each of `jobs` ends than the one before it, found by running every pair through the line.
+    """How much later each of `jobs` can end than the one before it, found by running every pair through the line.
 
     A row per job before, and a last row for the idle line. Each machine sees the same order, so only the job
     just before matters.

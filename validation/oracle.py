@@ -1,17 +1,26 @@
-"""The optimum of a small instance, as a shortest path over the subsets of its jobs."""
+"""The optimum of a small instance, by running every job after every set of jobs on the simulated machines."""
 
-import itertools
+import contextlib
+from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
-from validation.checker import Line, Rejected, forbidden_between, gaps_between
+from validation.checker import Broken, Ints, Line, Rejected
 
 MOST_JOBS = 12
 
 
+class _Opening(NamedTuple):
+    cost: int
+    end: int
+    order: list[int]
+    free: Ints
+
+
 def optimum(line: Line, objective: str = "tct") -> tuple[int, list[int]]:
-    """The optimal value and an optimal order. A node is (jobs done, last job). `Rejected` if there is no order.
+    """The optimal value and an optimal order. `Rejected` if there is no order.
+
+    Of two openings with the same jobs and last job, one that is no later and no dearer is enough.
 
     >>> optimum(Line(np.array([[3, 2], [1, 5]])))
     (14, [1, 0])
@@ -19,19 +28,23 @@ def optimum(line: Line, objective: str = "tct") -> tuple[int, list[int]]:
     jobs = len(line.times)
     if jobs > MOST_JOBS:
         raise ValueError(f"the oracle takes at most {MOST_JOBS} jobs")
-    gaps = gaps_between(line, np.arange(jobs)).tolist()
-    forbidden = forbidden_between(line, np.arange(jobs))
-    graph, source = nx.DiGraph(), (frozenset[int](), jobs)
-    graph.add_node(source)
-    for size in range(jobs):
-        waiting = jobs - size if objective == "tct" else 1
-        for done in map(frozenset, itertools.combinations(range(jobs), size)):
-            for last, job in itertools.product(done or [jobs], set(range(jobs)) - done):
-                if not forbidden[last, job]:
-                    graph.add_edge((done, last), (done | {job}, job), weight=waiting * gaps[last][job])
-    graph.add_edges_from((((frozenset(range(jobs)), last), "end") for last in range(jobs)), weight=0)
-    try:
-        value, nodes = nx.single_source_dijkstra(graph, source, "end")
-    except nx.NetworkXNoPath:
-        raise Rejected("no order keeps the rules") from None
-    return value, [job for _, job in nodes[1:-1]]
+    openings = [_Opening(0, 0, [], np.zeros_like(line.times[0]))]
+    for _ in range(jobs):
+        longer: dict[tuple[frozenset[int], int], list[_Opening]] = {}
+        for cost, _, order, free in openings:
+            for job in set(range(jobs)) - set(order):
+                with contextlib.suppress(Broken):
+                    end = int((leaves := line.place(free, order[-1] if order else None, job))[-1])
+                    value = end if objective == "makespan" else cost + line.cost(objective, job, end)
+                    longer.setdefault((frozenset(order), job), []).append(_Opening(value, end, [*order, job], leaves))
+        openings = []
+        for rivals in longer.values():
+            soonest = None
+            for opening in sorted(rivals, key=lambda one: one[:2]):
+                if soonest is None or opening.end < soonest:
+                    soonest = opening.end
+                    openings.append(opening)
+    if not openings:
+        raise Rejected("no order keeps the rules")
+    best = min(openings, key=lambda one: one.cost)
+    return best.cost, best.order

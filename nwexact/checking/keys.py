@@ -54,6 +54,7 @@ RECHECKED = {
     "machines": COUNT,
     "fingerprint": TEXT,
     "objective": _one_of(OBJECTIVES),
+    "first": TEXTS,
     "sequence": LIST,
     "value": NUMBER.or_null(),
     "input_order_value": NUMBER.or_null(),

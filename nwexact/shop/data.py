@@ -2,11 +2,13 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
 from nwexact.errors import InputError
+from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.units import counted, format_time, in_units, listed
 from validation.checker import Line
 
@@ -19,6 +21,8 @@ class Shop:
     notes: tuple[str, ...]
     line: Line  # in ticks
     scale: int  # the ticks in one unit of the input
+    weight_scale: int  # likewise for weights
+    start: datetime | None = None  # the moment that time 0 stands for, if the dates were read against one
     clock: bool  # whether times are shown as h:mm:ss
     unit: str | None  # what the times count, where the input says so
     too_dear: float | None  # changeovers from this up were too large to add exactly, and count as forbidden
@@ -43,6 +47,18 @@ class Shop:
         """A time in the input's unit, written as the input wrote its own."""
         return format_time(time, self.clock)
 
+    def value_of(self, ticks: int, objective: str) -> int | float:
+        """An objective's value, in the input's units."""
+        row = OBJECTIVES[objective]
+        return in_units(ticks, (1 if row.counts_jobs else self.scale) * (self.weight_scale if row.weighted else 1))
+
+    def show_value(self, value: float, objective: str) -> str:
+        return format_time(value, self.clock and not OBJECTIVES[objective].counts_jobs)
+
+    def opening_with(self, names: Iterable[object]) -> "Shop":
+        """The same line, where the order must open with these jobs."""
+        return replace(self, line=replace(self.line, first=tuple(_rows_of(self, names))))
+
     def __str__(self) -> str:
         size = f"{counted(self.n_jobs, 'job')} on {counted(self.n_machines, 'machine')}"
         numbered = all(name == str(number) for number, name in enumerate(self.machine_names, start=1))
@@ -56,11 +72,15 @@ def fingerprint(shop: Shop) -> str:
         digest.update(b"-" if part is None else str(part.shape).encode() + part.astype("<i8").tobytes())
     if line.forbidden is not None:
         digest.update(b"forbidden" + line.forbidden.astype(np.bool_).tobytes())
+    terms = {"weights": line.weights, "due": line.due, "release": line.release, "deadlines": line.deadlines}
+    terms |= {f"closed {machine}": spans for machine, spans in enumerate(line.closed or ())}
+    for name, part in terms.items():
+        if part is not None:
+            digest.update(f"{name} {shop.weight_scale} {part.shape}".encode() + part.astype("<i8").tobytes())
     return digest.hexdigest()
 
 
-def rows_named(shop: Shop, names: Iterable[object]) -> list[int]:
-    """The rows of the jobs called `names`, which must be every job once."""
+def _rows_of(shop: Shop, names: Iterable[object]) -> dict[int, None]:
     row_of = {name: row for row, name in enumerate(shop.job_names)}
     rows: dict[int, None] = {}
     for name in map(str, names):
@@ -69,6 +89,12 @@ def rows_named(shop: Shop, names: Iterable[object]) -> list[int]:
         if row_of[name] in rows:
             raise InputError(f'Job "{name}" appears twice. Give each job once.')
         rows[row_of[name]] = None
-    if missing := [name for name, row in row_of.items() if row not in rows]:
+    return rows
+
+
+def rows_named(shop: Shop, names: Iterable[object]) -> list[int]:
+    """The rows of the jobs called `names`, which must be every job once."""
+    rows = _rows_of(shop, names)
+    if missing := [name for row, name in enumerate(shop.job_names) if row not in rows]:
         raise InputError(f"The order leaves out {counted(len(missing), 'job')}: {listed(missing)}. Give each job once.")
     return list(rows)

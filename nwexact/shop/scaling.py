@@ -10,7 +10,8 @@ import numpy as np
 
 from heuristics.path import Floats, Ints
 from nwexact.errors import InputError
-from nwexact.shop.limits import longest_allowed
+from nwexact.shop.limits import LARGEST_SUM, longest_allowed
+from nwexact.shop.terms import Terms
 from nwexact.shop.units import counted
 from validation.checker import Line
 
@@ -18,6 +19,7 @@ PLAIN_DECIMALS = 9
 LARGEST_DENOMINATOR = 86_400  # a second, in days
 FLOAT_NOISE = 5e-16
 FINE_DIGITS, FEWEST_DIGITS = 9, 5  # that a typical rounded time keeps: with no loss worth a thought, and at the least
+HEAVIEST = 10**9  # a weight, in units of its last decimal
 TYPED_DIGITS = 4  # a value with so few was typed, not computed
 TYPED_BY_CHANCE = 0.01  # the share of computed values, such as 32-bit floats, that may look so
 
@@ -77,10 +79,13 @@ def _longest(tables: list[Floats]) -> float:
     return float(tables[0].sum(axis=1).max()) + sum(float(table.max()) for table in tables[1:])
 
 
-def _grain(tables: list[Floats], digits: int) -> _Grain | None:
-    longest = _longest(tables)
-    most = longest_allowed(len(tables[0])) / longest if longest else math.inf
-    values = np.concatenate([table.ravel() for table in tables])
+def _grain(tables: list[Floats], terms: Terms, weight: float, digits: int) -> _Grain | None:
+    """`weight` is the heaviest job's, in whole units."""
+    longest, jobs, moments = _longest(tables), len(tables[0]), terms.moments()
+    most = longest_allowed(jobs) / longest if longest else math.inf
+    if any(part is not None for part in terms) and (horizon := 2 * moments.max() + jobs * longest):
+        most = min(most, LARGEST_SUM / (jobs * weight * horizon))
+    values = np.concatenate([moments[1:], *(table.ravel() for table in tables)])
     if scale := exact_scale(values, most):
         return _Grain(scale, rounded=False)
     return _Grain(scale, rounded=True) if (scale := rounding_scale(values, most, digits)) else None
@@ -93,15 +98,24 @@ def _prohibitive(tables: list[Floats]) -> Iterator[float]:
     yield from values[1:][values[1:] > dearest][::-1].tolist()
 
 
-def _choose_grain(tables: list[Floats], has_changeovers: bool, place: str) -> tuple[_Grain, float | None]:
+def _choose_grain(
+    tables: list[Floats], terms: Terms, weight: float, has_changeovers: bool, place: str
+) -> tuple[_Grain, float | None]:
     """How to count, and from which size up changeovers must be taken as forbidden to keep the rest exact."""
-    if grain := _grain(tables, FINE_DIGITS):
+    if grain := _grain(tables, terms, weight, FINE_DIGITS):
         return grain, None
     for too_dear in _prohibitive(tables) if has_changeovers else []:
-        if grain := _grain([*tables[:-1], np.where(tables[-1] < too_dear, tables[-1], 0)], FEWEST_DIGITS):
+        if grain := _grain(
+            [*tables[:-1], np.where(tables[-1] < too_dear, tables[-1], 0)], terms, weight, FEWEST_DIGITS
+        ):
             return grain, too_dear
-    if grain := _grain(tables, FEWEST_DIGITS):
+    if grain := _grain(tables, terms, weight, FEWEST_DIGITS):
         return grain, None
+    if _grain(tables, Terms(), 1, FEWEST_DIGITS):
+        raise InputError(
+            f"{place}: the dates and weights are too large to add exactly; the farthest date is "
+            f"{terms.moments().max():.6g}. Leave out a date that means never, or use rounder weights and dates."
+        )
     jobs, by_changeovers = len(tables[0]), has_changeovers and tables[-1].max() > _longest(tables[:-1])
     cure = 'Write "never" for a changeover that must not happen' if by_changeovers else "Round the times"
     raise InputError(
@@ -117,21 +131,39 @@ def _ticks(values: Floats, scale: int) -> Ints:
     return ticks
 
 
+def _weight_scale(weights: Floats | None, place: str, notes: list[str]) -> int:
+    if weights is None or not weights.any():
+        return 1
+    if scale := exact_scale(weights, HEAVIEST / weights.max()):
+        return scale
+    if scale := rounding_scale(weights, 10 ** (FEWEST_DIGITS + 1) / weights.max(), FEWEST_DIGITS - 1):
+        notes.append(f"Rounded the weights to {counted(len(str(scale)) - 1, 'decimal')}, so that sums stay exact.")
+        return scale
+    raise InputError(f"{place}: the weights are too far apart to add exactly. Use whole weights up to {HEAVIEST:,}.")
+
+
+class Scaled(NamedTuple):
+    line: Line
+    scale: int  # the ticks in one unit
+    weight_scale: int
+    too_dear: float | None  # the least changeover that was too large
+
+
 def line_in_ticks(
     times: Floats,
     setups: Floats | None,
     changeovers: Floats | None,
     products: Ints | None,
+    terms: Terms,
     place: str,
     notes: list[str],
-) -> tuple[Line, int, float | None]:
-    """The line in whole ticks, how many make one unit, and the least changeover that was too large, if any.
-
-    An infinite changeover on any machine forbids its pair. Whatever is changed is added to `notes`.
-    """
+) -> Scaled:
+    """An infinite changeover on any machine forbids its pair. Whatever is changed is added to `notes`."""
     finite = None if changeovers is None else np.where(np.isinf(changeovers), 0, changeovers)
     tables = [table for table in (times, setups, finite) if table is not None]
-    (scale, rounded), too_dear = _choose_grain(tables, finite is not None, place)
+    weight_scale = _weight_scale(terms.weights, place, notes)
+    weight = 1 if terms.weights is None else max(1, terms.weights.max() * weight_scale)
+    (scale, rounded), too_dear = _choose_grain(tables, terms, weight, finite is not None, place)
     if rounded:
         notes.append(f"Rounded the times to {counted(len(str(scale)) - 1, 'decimal')}, so that sums stay exact.")
     if too_dear:
@@ -144,4 +176,4 @@ def line_in_ticks(
         forbidden = changeovers.max(axis=0) >= (too_dear or math.inf)
         line = Line(line.times, line.setups, _ticks(np.where(forbidden, 0, changeovers), scale), products)
         line = dataclasses.replace(line, forbidden=forbidden) if forbidden.any() else line
-    return line, scale, too_dear
+    return Scaled(terms.on(line, scale, weight_scale), scale, weight_scale, too_dear)

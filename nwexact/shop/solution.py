@@ -18,7 +18,7 @@ def gap_percent(value: float, lower_bound: float) -> float:
 def input_order_value(shop: Shop, objective: str) -> float | None:
     """None if the order in the file breaks a rule."""
     try:
-        return shop.in_units(evaluate(shop.line, range(shop.n_jobs), objective))
+        return shop.value_of(evaluate(shop.line, range(shop.n_jobs), objective), objective)
     except Broken:
         return None
 
