@@ -21,7 +21,7 @@ class Budget:
     def __init__(self, seconds: float = math.inf, work: float | None = None) -> None:
         self._started = clock()
         self._deadline = self._started + seconds
-        self._stop = threading.Event()
+        self.stops = (threading.Event(),)  # its own, and those of the budgets that it is a phase of
         self.steps = [0.0]  # shared with the parts of this budget
         self.counts_work = work is not None
         self.end = self._last_end = seconds if work is None else work
@@ -47,7 +47,7 @@ class Budget:
     @property
     def over(self) -> bool:
         """Whether the whole run must end now. A part that has only `expired` may still finish what it began."""
-        return self._stop.is_set() or self.used >= self._last_end or self.overtime >= 0
+        return any(stop.is_set() for stop in self.stops) or self.used >= self._last_end or self.overtime >= 0
 
     @property
     def expired(self) -> bool:
@@ -57,8 +57,14 @@ class Budget:
         self.steps[0] += steps
 
     def stop(self) -> None:
-        """End the whole run, with all its parts and threads."""
-        self._stop.set()
+        """End the run or its phase, with all its parts and threads."""
+        self.stops[0].set()
+
+    def phase(self) -> "Budget":
+        """The same budget, but stopping it lets this one go on."""
+        phase = copy.copy(self)
+        phase.stops = (threading.Event(), *self.stops)
+        return phase
 
     def part(self, share: float, at_most: float = math.inf) -> "Budget":
         """A budget for one phase: `share` of what is left here, and no more than `at_most`."""

@@ -16,14 +16,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 signed: Any = np.int64  # for an unsigned index in a kernel: numba adds signed to unsigned as floats
 
 
+def with_cache(compiled: Any) -> Any:
+    """Give a numba function our cache."""
+    with contextlib.suppress(RuntimeError, OSError):  # a read-only install with no writable home has no place for it
+        compiled._cache = KernelCache(compiled.py_func)  # noqa: SLF001 - numba has no public way to give a cache
+    return compiled
+
+
 def _compile(function: Function, **options: Any) -> Function:
     # Kernels never allocate, so they can do without numba's runtime. Its atomic reference counts on the arrays in
     # named tuples would otherwise slow hot loops many times over.
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
-    compiled = numba.njit(**options)(function)
-    with contextlib.suppress(RuntimeError, OSError):  # a read-only install with no writable home has no place for it
-        compiled._cache = KernelCache(function)  # noqa: SLF001 - numba has no public way to give a cache
-    return cast(Function, compiled)
+    return cast(Function, with_cache(numba.njit(**options)(function)))
 
 
 def kernel(function: Function) -> Function:

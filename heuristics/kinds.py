@@ -42,14 +42,16 @@ class Kinds(NamedTuple):
         return Kinds(lengths, self.slope, counts, of_job, self.never), jobs
 
 
-def merge(path: Path) -> Kinds:
-    """Merge the jobs whose rows and columns are equal: exchanging two of them changes no order's cost."""
+def merge(path: Path, marks: Ints | None = None) -> Kinds:
+    """Merge the jobs whose rows, columns and `marks` are equal: exchanging two of them changes no order's cost."""
     lengths = path.lengths
     leaders: list[int] = []
-    alike: dict[tuple[int, int], list[int]] = {}
+    alike: dict[tuple[int, int, bytes], list[int]] = {}
     of_job = np.empty(path.size, dtype=np.int64)
     for job in range(path.size):
-        candidates = alike.setdefault((zlib.crc32(lengths[job].data), int(lengths[-1, job])), [])
+        candidates = alike.setdefault(
+            (zlib.crc32(lengths[job].data), int(lengths[-1, job]), b"" if marks is None else marks[job].tobytes()), []
+        )
         for kind in candidates:
             leader = leaders[kind]
             if np.array_equal(lengths[job], lengths[leader]) and np.array_equal(lengths[:, job], lengths[:, leader]):

@@ -1,0 +1,159 @@
+"""When each job ends, and what that costs.
+
+After job i ends at t, job j ends at the first allowed time from t + length(i, j) on. That never falls as t rises, and
+no cost falls as an end rises, so an order still fixes its best schedule.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.compiled import inline_kernel, kernel
+from heuristics.path import Ints, Order
+
+FOR_EVER = 2**60
+BUCKETS_PER_SPAN = 4
+
+
+class Calendar(NamedTuple):
+    """Closed time. A **leg** is a stretch of machines that close together, which a job passes as one operation."""
+
+    legs: Ints  # [job, leg]: how long before the job's end it starts, and how long it takes
+    spans: Ints  # rows (from, to): those of each leg in turn, each ending with one that never comes
+    bucket: Ints  # [leg, time >> shift]: the first span that ends after that bucket starts
+    shift: int
+
+
+def calendar_of(times: Ints, closed: Sequence[Ints]) -> Calendar:
+    """`closed` has sorted spans for each machine, or is empty."""
+    firsts = [k for k in range(len(closed)) if k == 0 or not np.array_equal(closed[k], closed[k - 1])]
+    stretches = [(k, end) for k, end in zip(firsts, [*firsts[1:], len(closed)], strict=False) if len(closed[k])]
+    last = max((int(closed[k][closed[k] < FOR_EVER].max(initial=0)) for k, _ in stretches), default=0)
+    shift = (last // (BUCKETS_PER_SPAN * max((len(closed[k]) for k, _ in stretches), default=1))).bit_length()
+    edges = np.arange((last >> shift) + 1) << shift
+    legs, bucket = np.empty((len(times), len(stretches), 2), np.int64), np.empty((len(stretches), len(edges)), np.int64)
+    spans = [np.zeros((0, 2), dtype=np.int64)]
+    for leg, (first, end) in enumerate(stretches):
+        legs[:, leg, 0], legs[:, leg, 1] = times[:, first:].sum(axis=1), times[:, first:end].sum(axis=1)
+        bucket[leg] = sum(map(len, spans)) + np.searchsorted(closed[first][:, 1], edges, side="right")
+        spans.append(np.vstack([closed[first], [[4 * FOR_EVER] * 2]]))
+    return Calendar(legs, np.vstack(spans), bucket, shift)
+
+
+class Timing(NamedTuple):
+    """`lengths` and `never` are as in `Path`; the other arrays have an entry per job. All times are ends.
+
+    A job costs its weight for each unit that it ends after `due`, or once if `counts_jobs`. With `last_only` the
+    weights are 0, and the last job's end is the cost.
+    """
+
+    lengths: Ints
+    never: int
+    weights: Ints
+    due: Ints
+    earliest: Ints
+    latest: Ints
+    counts_jobs: bool
+    last_only: bool
+    calendar: Calendar
+
+    @property
+    def size(self) -> int:
+        return len(self.weights)
+
+    def marks(self) -> Ints:
+        """A row per job, which is the same for jobs that only their lengths could tell apart."""
+        legs = self.calendar.legs.reshape(self.size, -1)
+        return np.column_stack([self.weights, self.due, self.earliest, self.latest, legs])
+
+    def of(self, jobs: Ints, lengths: Ints) -> "Timing":
+        """For these jobs alone, between which the lengths are given."""
+        weights, due, earliest, latest = (part[jobs] for part in (self.weights, self.due, self.earliest, self.latest))
+        calendar = self.calendar._replace(legs=self.calendar.legs[jobs])
+        return self._replace(
+            lengths=lengths, weights=weights, due=due, earliest=earliest, latest=latest, calendar=calendar
+        )
+
+
+@kernel
+def _first_open(calendar: Calendar, job: int, end: int) -> int:
+    legs, leg, clear = calendar.legs.shape[1], 0, 0
+    while clear < legs and end < FOR_EVER:
+        ahead, length = calendar.legs[job, leg, 0], calendar.legs[job, leg, 1]
+        span = calendar.bucket[leg, min((end - ahead) >> calendar.shift, calendar.bucket.shape[1] - 1)]
+        while calendar.spans[span, 1] <= end - ahead:
+            span += 1
+        if length > 0 and calendar.spans[span, 0] < end - ahead + length:
+            end, clear = calendar.spans[span, 1] + ahead, 0
+        else:
+            leg, clear = leg + 1 if leg + 1 < legs else 0, clear + 1
+    return min(end, FOR_EVER)
+
+
+@inline_kernel
+def allowed_end(timing: Timing, job: int, end: int) -> int:
+    """The first end from `end` on at which the job is released and meets no closed span; FOR_EVER if there is none."""
+    end = max(end, timing.earliest[job])
+    return _first_open(timing.calendar, job, end) if timing.calendar.legs.shape[1] else end
+
+
+@inline_kernel
+def cost_at(timing: Timing, job: int, end: int) -> int:
+    late_by = max(0, end - timing.due[job])
+    return timing.weights[job] * (min(late_by, 1) if timing.counts_jobs else late_by)
+
+
+@kernel
+def _run(timing: Timing, order: Order, ends: Ints) -> tuple[int, int]:
+    last, now, cost, broken = len(timing.weights), 0, 0, 0
+    for position in range(len(order)):
+        job = order[position]
+        length = timing.lengths[last, job]
+        end = allowed_end(timing, job, now + (length if length < timing.never else 0))
+        broken += length >= timing.never or end > timing.latest[job]
+        ends[position] = now = end if end <= timing.latest[job] else now
+        cost, last = cost + cost_at(timing, job, now), job
+    return now if timing.last_only else cost, broken
+
+
+class Judged(NamedTuple):
+    """Less is better, field by field. Where a rule is broken, the rest is only a guide."""
+
+    broken: int
+    value: int
+    total: int  # of the ends
+
+
+def ends_of(timing: Timing, order: Order) -> Ints:
+    _run(timing, order, ends := np.empty(len(order), dtype=np.int64))
+    return ends
+
+
+def judge(timing: Timing, order: Order) -> Judged:
+    cost, broken = _run(timing, order, ends := np.empty(len(order), dtype=np.int64))
+    return Judged(broken, cost, int(ends.sum()))
+
+
+@kernel
+def fill_ends(timing: Timing, ready: Ints, ends: Ints, costs: Ints) -> None:
+    """Each job's end, if the machines would let it end at each time in its column of `ready`; -1 if that is too late."""
+    for row in range(len(ready)):
+        for job in range(ready.shape[1]):
+            end = allowed_end(timing, job, ready[row, job])
+            is_kept = end <= timing.latest[job]
+            ends[row, job], costs[row, job] = end if is_kept else -1, cost_at(timing, job, end) if is_kept else 0
+
+
+def ends_from(timing: Timing, ready: Ints) -> tuple[Ints, Ints]:
+    """The ends of `fill_ends`, and their costs."""
+    ready = np.array(np.broadcast_to(ready, (len(ready), timing.size)), dtype=np.int64, order="C")
+    fill_ends(timing, ready, ends := np.empty_like(ready), costs := np.empty_like(ready))
+    return ends, costs
+
+
+def horizon(timing: Timing, longest: int) -> int:
+    """No order that keeps the rules ends later. A job waits only for its release, or for a span to end."""
+    spans = timing.calendar.spans
+    last_wait = max(int(timing.earliest.max()), int(spans[spans < FOR_EVER].max(initial=0)))
+    return max(0, min(last_wait + timing.size * longest, int(timing.latest.max())))
