@@ -12,6 +12,7 @@ from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.prune import prune
 from nwexact.exact.relaxation import Relaxation
+from nwexact.exact.time_graph import TimeGraph
 from nwexact.runs.board import Certificate
 from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
@@ -66,7 +67,7 @@ class Climber:
         groups = tuple((np.flatnonzero(members[of_job]), rates) for members, rates in cuts if rates.any())
         return Certificate(bound, prices[of_job], relaxation.scale, True, groups)
 
-    def _adopt(self, prices: Ints, bound: int, graph: WholeGraph | PrunedGraph) -> int:
+    def _adopt(self, prices: Ints, bound: int, graph: WholeGraph | TimeGraph | PrunedGraph) -> int:
         """Take these prices if they are better. Returns the gain."""
         gain = max(0, bound - self.bound)
         if bound >= self.bound:
@@ -74,7 +75,12 @@ class Climber:
         if isinstance(graph, PrunedGraph):
             self.board.raise_bound(min(bound, graph.ceiling + 1, self.board.value - self.leaves_last_unit), "dp")
         elif bound >= 0:
-            self.board.certify(self._certificate(graph.relaxation, prices, bound))
+            model = (
+                {"kinds": self.run.kinds.of_job.tolist(), "grain": graph.grain, "horizon": graph.horizon}
+                if isinstance(graph, TimeGraph)
+                else {}
+            )
+            self.board.certify(self._certificate(graph.relaxation, prices, bound)._replace(model=model))
         return gain
 
     def price(self, whole: WholeGraph, guess: Floats, most_arcs: int) -> Iterator[None]:
@@ -112,7 +118,12 @@ class Climber:
     def has_groups(self) -> bool:
         return len(self.relaxation.groups.sizes) > 0
 
-    def try_prices(self, scaled_prices: Floats, graph: WholeGraph | PrunedGraph) -> int:
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it climbs on the soft walk. With only a price for each job in a layered graph, the r-algorithm is quicker."""
+        return self.has_groups or self.relaxation.timing is not None
+
+    def try_prices(self, scaled_prices: Floats, graph: WholeGraph | TimeGraph | PrunedGraph) -> int:
         """Adopt them, with the graph's tolls, if they are better. Returns the gain."""
         prices = self.relaxation.whole_prices(scaled_prices / self.relaxation.scale)
         if (walk := graph.cheapest_walk(prices, self.budget)) is None:
@@ -121,7 +132,7 @@ class Climber:
             self.run.offer_visits(walk.visits)
         return self._adopt(prices, graph.relaxation.bound(walk.cost, prices), graph)
 
-    def tune(self, core: PrunedGraph, graph: WholeGraph | PrunedGraph, reach: int) -> int:
+    def tune(self, core: PrunedGraph, graph: WholeGraph | TimeGraph | PrunedGraph, reach: int) -> int:
         """Climb by up to `reach` on a small part of `graph`, and try the prices on all of it. Returns the gain."""
         ascent = Ascent(core, self.prices / self.relaxation.scale, reach / STEPS_TO_REACH)
         turns = max(FEWEST_CORE_TURNS, min(2 * self.kinds, MOST_CORE_TURNS))

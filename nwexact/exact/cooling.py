@@ -32,11 +32,17 @@ def groups_fit(kinds: Kinds, budget: Budget) -> bool:
     return FEWEST_PASSES * STEPS_PER_ARC * kinds.size * len(kinds.counts) ** 2 < budget.left * STEPS_PER_UNIT
 
 
-def _cool(smoothing: Smoothing, temperature: float, turns: int, budget: Budget) -> Relaxation:
-    """One climb. Returns the relaxation at the rates reached."""
+def cool(smoothing: Smoothing, temperature: float, turns: int, enough: int, budget: Budget) -> Relaxation:
+    """One climb, up to the bound `enough`. Returns the relaxation at the rates reached."""
     relaxation = smoothing.relaxation
     scaled = temperature * relaxation.scale
-    smoothing.climb(scaled / len(relaxation.weights), LEAST_RISE * scaled, turns, budget.part(STAGE_SHARE))
+    smoothing.climb(
+        scaled / len(relaxation.weights),
+        LEAST_RISE * scaled,
+        turns,
+        budget.part(STAGE_SHARE),
+        enough * relaxation.scale,
+    )
     return relaxation.with_rates(smoothing.groups, smoothing.rates)
 
 
@@ -48,7 +54,7 @@ def price_groups(climber: Climber, guess: Floats) -> Iterator[None]:
     smoothing = Smoothing(WholeSoftWalks(relaxation), relaxation, relaxation.whole_prices(guess))
     temperature = max(HOTTEST * (board.value - board.bound), FROZEN)
     while True:
-        whole = WholeGraph(_cool(smoothing, temperature, MOST_TURNS, budget))
+        whole = WholeGraph(cool(smoothing, temperature, MOST_TURNS, board.value, budget))
         climber.try_prices(smoothing.prices, whole)
         temperature /= COOLING
         if budget.expired or temperature < max(COLDEST * (board.value - board.bound), FROZEN):
@@ -70,11 +76,17 @@ def tune_softly(climber: Climber, graph: PrunedGraph) -> tuple[PrunedGraph, int]
     gain, budget = climber.try_prices(climber.prices, graph), climber.budget
     if climber.bound > graph.ceiling:
         return graph, gain
-    wider = _with_new_groups(graph.relaxation, climber.walks) if climber.walks else graph.relaxation
+    wider = (
+        _with_new_groups(graph.relaxation, climber.walks) if climber.walks and climber.has_groups else graph.relaxation
+    )
     walks = SoftWalks(PrunedGraph(wider, graph.graph, graph.ceiling), budget)
     smoothing = Smoothing(walks, wider, climber.prices)
-    relaxation = _cool(smoothing, REFINING_HEAT * (graph.ceiling + 1 - climber.bound), REFINING_TURNS, budget)
+    relaxation = cool(
+        smoothing, REFINING_HEAT * (graph.ceiling + 1 - climber.bound), REFINING_TURNS, graph.ceiling + 1, budget
+    )
     climber.walks = deque(walks.sample(SAMPLED_WALKS, climber.run.rng))
-    tolled = PrunedGraph(relaxation, with_costs(graph.graph, relaxation), graph.ceiling)
+    tolled = (
+        PrunedGraph(relaxation, with_costs(graph.graph, relaxation), graph.ceiling) if climber.has_groups else graph
+    )
     gain += climber.try_prices(smoothing.prices, tolled)
     return tolled if climber.relaxation is relaxation else graph, gain

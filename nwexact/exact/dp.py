@@ -11,17 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.budget import Budget
-from heuristics.chance import scramble
-from heuristics.compiled import inline_kernel, kernel
+from heuristics.compiled import kernel
 from heuristics.kinds import Tally, is_full, tally_of
 from heuristics.path import Ints
 from heuristics.trail import Trail
 from nwexact.exact.credit import credit_of, take_credit
 from nwexact.exact.graph import BEST, Graph, PrunedGraph, empty_table, onward
 from nwexact.exact.lookahead import CAP, lookahead, row_width, surcharge
+from nwexact.exact.states import ARC, COST, END, FROM, NODE, PARENT, RANK, WORDS, expand, expand_in_time
 
-COST, NODE, PARENT, HASH, WORDS = range(5)  # the columns of a state; its tally of visits starts at WORDS
-FROM, ARC, RANK = range(3)  # the columns of a candidate
 POOL_FACTOR = 2
 
 
@@ -103,57 +101,6 @@ def _collect(
     return _keep_up_to(pool, size, top), top
 
 
-@inline_kernel
-def _same_set(states: Ints, one: int, other: int) -> bool:
-    word = HASH
-    while word < states.shape[1] and states[one, word] == states[other, word]:
-        word += 1
-    return word == states.shape[1]
-
-
-@kernel
-def _expand(
-    graph: Graph,
-    tally: Tally,
-    prices: Ints,
-    lengths: Ints,
-    weight: int,
-    states: Ints,
-    pool: Ints,
-    table: Ints,
-    children: Ints,
-) -> int:
-    """Make the candidates into states, the cheapest for each set and last job. Returns their number."""
-    size = 0
-    for entry in range(len(pool)):
-        state, arc = pool[entry, FROM], pool[entry, ARC]
-        head = graph.head[arc]
-        kind = graph.kind[head]
-        cost = states[state, COST] + weight * lengths[graph.kind[states[state, NODE]], kind] - prices[kind]
-        key = np.uint64(states[state, HASH]) + tally.key[kind]
-        slot = np.int64(scramble(key + np.uint64(kind)) & np.uint64(len(table) - 1))
-        child = np.int64(table[slot])
-        while child >= 0 and not (
-            children[child, HASH] == np.int64(key)
-            and graph.kind[children[child, NODE]] == kind
-            and _same_set(states, children[child, PARENT], state)
-        ):
-            slot = (slot + 1) & (len(table) - 1)
-            child = np.int64(table[slot])
-        if child < 0:
-            child = np.int64(size)
-            table[slot] = child
-            size += 1
-            children[child, HASH] = np.int64(key)
-            for word in range(WORDS, states.shape[1]):
-                children[child, word] = states[state, word]
-            children[child, WORDS + tally.word[kind]] += tally.one[kind]
-        elif children[child, COST] <= cost:
-            continue
-        children[child, COST], children[child, NODE], children[child, PARENT] = cost, head, state
-    return size
-
-
 def widest(pruned: PrunedGraph, memory: float) -> int:
     """The most states that a layer may have if the search is to fit `memory` bytes. It may be 0."""
     counts = pruned.relaxation.counts
@@ -196,13 +143,14 @@ def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: 
         if size == 0 or budget.expired:
             return Outcome(None, bound_from(int(pool[:size, RANK].min(initial=top + 1))), top < highest)
         children = np.empty((size, states.shape[1]), dtype=np.int64)
-        states = children[
-            : _expand(
-                graph, tally, prices, relaxation.lengths, weight, states, pool[:size], empty_table(size), children
-            )
-        ]
+        room = (states, pool[:size], empty_table(size), children)
+        if timing := relaxation.timing:
+            states = children[: expand_in_time(graph, tally, prices, timing, relaxation.scale, *room)]
+        else:
+            states = children[: expand(graph, tally, prices, relaxation.lengths, weight, *room)]
         trail.add(states[:, PARENT], graph.kind[states[:, NODE]])
-    best = int(states[:, COST].argmin())
-    return Outcome(
-        trail.visits(best), min(bound_from(top + 1), relaxation.bound(states[best, COST], prices)), top < highest
-    )
+    costs = states[:, COST] + (relaxation.scale * states[:, END] if timing and timing.last_only else 0)
+    if not len(costs):
+        return Outcome(None, bound_from(top + 1), top < highest)
+    best = int(costs.argmin())
+    return Outcome(trail.visits(best), min(bound_from(top + 1), relaxation.bound(costs[best], prices)), top < highest)

@@ -3,10 +3,12 @@
 A proof is a generator that yields between steps, so that its caller can give time to the search for better orders.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
 
 from heuristics.budget import Budget
-from heuristics.path import Floats
+from heuristics.path import Floats, Ints
+from heuristics.reduction import Split
 from nwexact.exact import dp
 from nwexact.exact.climber import Climber
 from nwexact.exact.cooling import groups_fit, price_groups, tune_softly
@@ -16,7 +18,9 @@ from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune, unpruned
 from nwexact.exact.refine import refine, watch_cycles
-from nwexact.exact.relaxation import NEVER, relax
+from nwexact.exact.relaxation import NEVER, Relaxation, relax
+from nwexact.exact.time_graph import TimeGraph
+from nwexact.exact.time_prices import price_times
 from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
@@ -27,7 +31,7 @@ GRAPH_GROWTH = 3  # when a graph that was cut below the incumbent is used up
 
 # Refinement
 WORTHWHILE_CUTS = 0.07  # of the gap, in a round: while new groups gain so much, the graph is not split
-REFINING_SHARE, GROUP_REFINING_SHARE = 0.4, 0.65  # of the time; the rest is the engine's
+REFINING_SHARE, SMOOTH_REFINING_SHARE = 0.4, 0.65  # of the time; the rest is the engine's
 CYCLES_PER_ROUND = 20
 SEARCH_CREDIT = 0.6  # the time that trial searches earn for each unit spent on refining
 SMALL_GRAPH = 30_000  # arcs; on so few, a climb may as well aim for the whole gap
@@ -44,9 +48,9 @@ EASY_FOR_CPSAT, HARD_FOR_CPSAT = 2_500, 40_000  # arcs
 
 
 class Proof:
-    def __init__(self, run: Run, engine: str, budget: Budget) -> None:
+    def __init__(self, run: Run, engine: str, budget: Budget, relaxation: Relaxation) -> None:
         self.run, self.board, self.engine, self.budget = run, run.board, engine, budget
-        self.relaxation = relax(run.kinds)
+        self.relaxation = relaxation
         self.climber = Climber(run, self.relaxation, budget, leaves_last_unit=engine == "cpsat")
         self.most_arcs = int(free_bytes(run) / BYTES_PER_GRAPH_ARC)
         self.width = FIRST_WIDTH
@@ -65,12 +69,23 @@ class Proof:
         if climber.gap > WIDE_GAP * self.board.value and groups_fit(self.run.kinds, self.budget):
             yield from price_groups(climber, guess)
             whole = WholeGraph(climber.relaxation)
+        yield from self._close(whole.relaxation, partial(prune, whole))
+
+    def steps_in_time(self, whole: TimeGraph, split: Split) -> Iterator[None]:
+        yield from price_times(self.climber, whole, split, self.most_arcs)
+        yield from self._close(whole.relaxation, whole.pruned)
+
+    def _close(
+        self, relaxation: Relaxation, pruned: Callable[[Ints, int, int, Budget], PrunedGraph | None]
+    ) -> Iterator[None]:
+        """From the root's prices to the end of the proof, on ever larger parts of the whole graph."""
+        climber = self.climber
         if climber.bound < -NEVER:  # not even one pass fitted the time
             return
         root, arcs = (climber.prices, climber.bound, climber.walks), min(FIRST_GRAPH_ARCS, self.most_arcs)
         while not self.budget.expired:
-            (climber.prices, climber.bound, climber.walks), climber.relaxation = root, whole.relaxation
-            if (graph := prune(whole, climber.prices, self.ceiling, arcs, self.budget)) is None:
+            (climber.prices, climber.bound, climber.walks), climber.relaxation = root, relaxation
+            if (graph := pruned(climber.prices, self.ceiling, arcs, self.budget)) is None:
                 return
             graph = yield from self._refine(graph)
             yield from self._finish(graph)
@@ -95,7 +110,7 @@ class Proof:
     def _tighten(self, graph: PrunedGraph, last_gain: int) -> tuple[PrunedGraph, int]:
         """Tune the multipliers for a graph that has just been split. Returns it pruned, and the gain."""
         climber, gap = self.climber, graph.ceiling + 1 - self.climber.bound
-        if climber.has_groups:
+        if climber.is_smooth:
             graph, gain = tune_softly(climber, graph)
         else:
             reach = gap if graph.arcs < SMALL_GRAPH else min(gap, max(2 * last_gain, gap // LEAST_REACH, 2))
@@ -105,8 +120,8 @@ class Proof:
     def _refine(self, graph: PrunedGraph) -> Generator[None, None, PrunedGraph]:
         """Forbid the cycles that the cheapest walks use, round by round, trying the engine now and then."""
         climber, neighbours = self.climber, dict[int, set[int]]()
-        budget = self.budget.part(GROUP_REFINING_SHARE if climber.has_groups else REFINING_SHARE)
-        credit, gain, cuts_suffice = 0.0, (graph.ceiling - climber.bound) // LEAST_REACH, climber.has_groups
+        budget = self.budget.part(SMOOTH_REFINING_SHARE if climber.is_smooth else REFINING_SHARE)
+        credit, gain, cuts_suffice = 0.0, (graph.ceiling - climber.bound) // LEAST_REACH, climber.is_smooth
         while not budget.expired and self._is_open(graph, climber.bound):
             if self.engine == "cpsat" and graph.arcs <= EASY_FOR_CPSAT:
                 break
@@ -127,7 +142,9 @@ class Proof:
                 break
             is_first = not climber.walks
             graph, gain = self._tighten(split, gain)
-            cuts_suffice &= is_first or gain > WORTHWHILE_CUTS * (graph.ceiling - climber.bound)
+            cuts_suffice &= climber.has_groups and (
+                is_first or gain > WORTHWHILE_CUTS * (graph.ceiling - climber.bound)
+            )
             credit += SEARCH_CREDIT * (budget.used - started)
             yield
         return graph

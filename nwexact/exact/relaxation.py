@@ -10,10 +10,13 @@ import numpy as np
 
 from heuristics.kinds import Kinds
 from heuristics.path import Floats, Ints, weights
+from heuristics.timed.timing import FOR_EVER, Timing, ends_from, horizon
 from nwexact.exact.tolls import Groups, Tolls, no_groups, tolls_of, whole_rates
+from nwexact.runs.context import Run
 
 NEVER = 2**61  # the cost of a walk that does not exist; real costs stay below 2**59
 NO_KIND = -1
+LARGEST_WALK = 2**57
 
 
 class Relaxation(NamedTuple):
@@ -28,6 +31,7 @@ class Relaxation(NamedTuple):
     never: int
     groups: Groups
     tolls: Tolls
+    timing: Timing | None = None  # by kind. With it, a walk may have any number of visits, and `weights` say nothing
 
     def with_rates(self, groups: Groups, rates: Floats) -> "Relaxation":
         return self._replace(groups=groups, tolls=tolls_of(groups, whole_rates(rates)))
@@ -36,7 +40,7 @@ class Relaxation(NamedTuple):
         """Round prices to scaled integers small enough that no sum overflows. Any prices give a valid bound."""
         if not np.abs(prices).max() < 1e100:  # NaN would slip through the clipping, and become -2**63
             return np.zeros(len(prices), dtype=np.int64)
-        centred = np.clip(prices - prices.mean(), -self.price_cap, self.price_cap)
+        centred = np.clip(prices - (0 if self.timing else prices.mean()), -self.price_cap, self.price_cap)
         return np.rint(centred * self.scale).astype(np.int64)
 
     def bound(self, walk_cost: int, prices: Ints) -> int:
@@ -59,6 +63,24 @@ def relax(kinds: Kinds) -> Relaxation:
     weighted = scale * weights(size, kinds.slope)
     return Relaxation(
         kinds.lengths, weighted, kinds.counts, lone, scale, 2 * size * longest, kinds.never, groups, tolls
+    )
+
+
+def relax_timed(run: Run, last: int, rows: int) -> Relaxation | None:
+    """For walks of up to `rows` visits that the machines let end by `last`. None if their sums could overflow."""
+    assert run.timing is not None
+    kinds = run.kinds
+    timing = run.timing.of(np.unique(kinds.of_job, return_index=True)[1], kinds.lengths)
+    unhurried = timing._replace(latest=np.full(timing.size, FOR_EVER - 1))
+    ends = ends_from(unhurried, np.array([[last]]))[0]
+    waited = int(ends.max()) if ends.min() >= 0 else horizon(unhurried, kinds.longest)
+    dearest = max(1, int(timing.weights.max())) * (max(waited, last) - min(0, int(timing.due.min())) + 1)
+    price_cap, scale = kinds.size * dearest, 1024
+    while scale > 1 and scale * price_cap * rows > LARGEST_WALK:
+        scale //= 2
+    plain = relax(kinds)._replace(weights=np.ones(kinds.size, np.int64), scale=scale, timing=timing)
+    return (
+        plain._replace(price_cap=min(price_cap, LARGEST_WALK // (rows + 2))) if dearest * rows <= LARGEST_WALK else None
     )
 
 

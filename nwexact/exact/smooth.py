@@ -99,8 +99,8 @@ class Smoothing:
         self.passes += 1
         return _Probe(value + _dot(self.counts * 1.0, prices), gradient, scales, flow)
 
-    def climb(self, temperature: float, least_rise: float, turns: int, budget: Budget) -> Flow:
-        """Take up to `turns` steps, while PATIENCE of them gain `least_rise`.
+    def climb(self, temperature: float, least_rise: float, turns: int, budget: Budget, enough: float = np.inf) -> Flow:
+        """Take up to `turns` steps, while PATIENCE of them gain `least_rise` and the value is below `enough`.
 
         A pair of move and bend is stored so that their product is 1.
         """
@@ -109,7 +109,7 @@ class Smoothing:
         values = deque([-np.inf], maxlen=PATIENCE)
         for _ in range(turns):
             values.append(here.value)
-            if here.value - values[0] < least_rise:
+            if here.value - values[0] < least_rise or here.value >= enough:
                 break
             is_free = (self.point > self.floor) | (here.gradient > 0)
             direction = here.gradient * is_free

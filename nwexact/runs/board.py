@@ -1,18 +1,21 @@
 """The best order and bound so far, shared by the threads of a run. Values are in the path's units."""
 
-import math
 import threading
-from typing import NamedTuple
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from heuristics.budget import Budget
-from heuristics.path import Ints, Order, Path, cost, is_allowed
-from nwexact.runs.model import dearest
+from heuristics.path import Ints, Order
+from heuristics.timed.timing import Judged
+from nwexact.runs.model import Model
 
 
 class Certificate(NamedTuple):
     """A multiplier per job, in units of 1 / `scale`. They prove `bound`, and if `tight` no more than that.
 
     `groups` has the jobs of each group that has a cut, and its rate at each position, in the same units.
+    Under dates, `model` says which relaxation the multipliers are for.
     """
 
     bound: int
@@ -20,6 +23,7 @@ class Certificate(NamedTuple):
     scale: int
     tight: bool
     groups: tuple[tuple[Ints, Ints], ...] = ()
+    model: Mapping[str, Any] = MappingProxyType({})
 
 
 class Standing(NamedTuple):
@@ -37,10 +41,11 @@ class Board:
     real order costs. A bound that reaches it proves that there is no order.
     """
 
-    def __init__(self, path: Path, budget: Budget, target_gap: float | None) -> None:
-        self._path, self._budget, self._target_gap = path, budget, target_gap
+    def __init__(self, model: Model, budget: Budget, target_gap: float | None) -> None:
+        self._model, self._budget, self._target_gap = model, budget, target_gap
         self._lock = threading.Lock()
-        self.hopeless, self._least_broken = dearest(path) + 1, math.inf
+        self.hopeless = model.dearest() + 1
+        self._best: Judged | None = None
         self.standing = Standing(value=self.hopeless)
         self.history: list[tuple[float, int, int]] = []
 
@@ -68,12 +73,12 @@ class Board:
             self._budget.stop()
 
     def offer(self, order: Order) -> None:
-        value, allowed = cost(self._path, order), is_allowed(self._path, order)
+        """Of two orders with one value, the one whose jobs end sooner is kept."""
+        judged = self._model.judge(order)
         with self._lock:
-            if allowed and value < self.value:
+            if self._best is None or judged < self._best:
+                self._best, value = judged, self.hopeless if judged.broken else judged.value
                 self._post(self.standing._replace(order=order.copy(), value=value))
-            elif not allowed and self.value == self.hopeless and value < self._least_broken:
-                self.standing, self._least_broken = self.standing._replace(order=order.copy()), value
 
     def raise_bound(self, bound: int, by: str) -> None:
         """Record a bound that rests on an engine's search."""

@@ -9,13 +9,15 @@ from heuristics.budget import Budget
 from heuristics.kinds import Kinds, merge
 from heuristics.path import Ints, Path
 from heuristics.reduction import Split, shortest_first
+from heuristics.timed.timing import Timing
 from nwexact.runs.board import Board, Certificate
+from nwexact.runs.model import Model
 from nwexact.runs.settings import Settings
 
 
 @dataclass
 class Run:
-    path: Path
+    model: Model
     times: Ints
     settings: Settings
     budget: Budget
@@ -24,9 +26,17 @@ class Run:
     v: int | None = None  # the paper's statistic, for the methods that have it
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def path(self) -> Path:
+        return self.model.path
+
+    @property
+    def timing(self) -> Timing | None:
+        return self.model.timing
+
     @cached_property
     def kinds(self) -> Kinds:
-        return merge(self.path)
+        return merge(self.path, self.timing and self.timing.marks())
 
     def offer_visits(self, visits: Ints) -> None:
         self.board.offer(self.kinds.jobs(visits))
