@@ -15,6 +15,7 @@ from nwexact.runs.board import Standing
 from nwexact.runs.settings import Settings
 from nwexact.runs.threads import supervise
 from nwexact.shop.data import Shop, rows_named
+from nwexact.shop.objectives import OBJECTIVES
 from validation.checker import Broken, Rejected, check_order, evaluate
 
 SOLVE_SECONDS = 10.0
@@ -112,7 +113,7 @@ def certify(
 def _starting_rows(shop: Shop, method: Method, start: Start | None) -> list[int] | None:
     if start is None:
         return None
-    if method.from_paper:
+    if method.ends_by_itself:
         raise InputError(f"{method.label} builds its own order. Drop the starting order, or use auto.")
     jobs: list[Any] = list(start)
     if all(isinstance(job, str) for job in jobs):
@@ -133,9 +134,12 @@ def run_method(
     first: Iterable[str] = (),
 ) -> Result:
     shop = shop_of(instance, settings.objective).opening_with([first] if isinstance(first, str) else first or ())
+    if OBJECTIVES[settings.objective].dated and shop.line.due is None:
+        raise InputError(f'{shop.name} has no due dates. Add a column "Due", name one with --due, or give due=.')
+    method.check_rules(shop.line)
     rows = _starting_rows(shop, method, start)
     if (seconds := settings.time_limit) is None:
-        seconds = math.inf if method.from_paper or settings.work_limit is not None else default_seconds
+        seconds = math.inf if method.ends_by_itself or settings.work_limit is not None else default_seconds
     budget = Budget(seconds, settings.work_limit)
     attempt, history = Attempt(shop, method, settings, budget), list[Progress]()
 
@@ -150,16 +154,16 @@ def run_method(
 
     run = attempt.run
     standing, notes = (run.board.standing, run.notes) if run else (Standing(), [])
-    order = (rows or list(range(instance.n_jobs))) if standing.order is None else standing.order.tolist()
+    order = attempt.opening_order(rows) if standing.order is None else standing.order.tolist()
     try:
-        value, bound = evaluate(shop.line, order, settings.objective), standing.bound * attempt.step
+        value, bound = evaluate(shop.line, order, settings.objective), standing.bound * attempt.ticks_per_value
     except Broken:
         raise attempt.no_schedule() from None
-    if bound > value or (standing.order is not None and value != standing.value * attempt.step):
+    if bound > value or (standing.order is not None and value != standing.value * attempt.ticks_per_value):
         raise SolverError(
             f"The checker rejects the result of {method.name}. This is a bug in nwexact: please report it."
         )
-    if attempt.cut_short and (method.from_paper or run is None):
+    if attempt.cut_short and (method.ends_by_itself or run is None):
         notes = [*notes, f"{method.label} was stopped before its end; this is its best order so far."]
     return Result(
         instance=instance,

@@ -7,13 +7,20 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.reduction import plain_split
 from nwexact.errors import InputError, NoSchedule, NwexactError
+from nwexact.exact.time_bound import quick_bound
+from nwexact.exact.time_cpsat import clashing_deadlines
+from nwexact.methods.obstacles import plain_obstacle, rules_of
 from nwexact.methods.table import Method
+from nwexact.methods.timed import settle_ties
 from nwexact.runs.board import Board, Standing
 from nwexact.runs.context import Run
 from nwexact.runs.memory import note_shortfall
 from nwexact.runs.model import build
 from nwexact.runs.settings import Settings
 from nwexact.shop.data import Shop
+from nwexact.shop.units import listed
+
+EXPLAINING_SECONDS = 3.0
 
 
 class Attempt:
@@ -22,39 +29,68 @@ class Attempt:
     def __init__(self, shop: Shop, method: Method, settings: Settings, budget: Budget) -> None:
         self.shop, self.method, self.settings, self.budget = shop, method, settings, budget
         self.run: Run | None = None
-        self.step = 1
+        self.step = self.ticks_per_value = 1
         self.cut_short = True
+        self.obstacle: str | None = None
 
     def search(self, start: list[int] | None) -> None:
-        settings, line = self.settings, self.shop.line
-        if (model := build(line, settings.objective, self.budget)) is None:
+        settings, line, method = self.settings, self.shop.line, self.method
+        if (model := build(line, settings.objective, self.budget, timed=method.dispatches)) is None:
             return
-        board = Board(model.path, self.budget, None if self.method.from_paper else settings.target_gap)
-        self.step = model.step
-        self.run = run = Run(model.path, line.times, settings, self.budget, board, np.random.default_rng(settings.seed))
-        note_shortfall(run, line, searches=not self.method.from_paper)
-        if not self.method.from_paper:
-            board.offer(np.arange(model.path.size) if start is None else np.array(start))
-        if settings.prune:
+        self.step, self.ticks_per_value = model.step, model.ticks_per_value
+        if obstacle := plain_obstacle(self.shop, model.timing, model.step):
+            self.obstacle = obstacle
+            return
+        phase = self.budget.phase()
+        board = Board(model, phase, None if method.ends_by_itself else settings.target_gap)
+        self.run = run = Run(model, line.times, settings, phase, board, np.random.default_rng(settings.seed))
+        note_shortfall(run, line, searches=not method.ends_by_itself)
+        if not method.ends_by_itself:
+            board.offer(np.array(self.opening_order(start)))
+        if settings.prune and model.timing:
+            board.certify(quick_bound(model.timing, plain_split(run.kinds), run.kinds.of_job))
+        elif settings.prune:
             run.bound_cheaply(plain_split(run.kinds))
-        self.method.run(run)
-        self.cut_short = self.method.from_paper and self.budget.expired
+        method.run(run)
+        self.cut_short = method.ends_by_itself and self.budget.expired
+        self._finish(run)
+
+    def opening_order(self, start: list[int] | None) -> list[int]:
+        """The order to improve, or else the file's, behind the jobs that must come first."""
+        return list(dict.fromkeys([*self.shop.line.first, *(start or range(self.shop.n_jobs))]))
+
+    def _finish(self, run: Run) -> None:
+        """What is left to do once the value is settled."""
+        board, is_open = run.board, not (self.method.ends_by_itself or self.budget.expired)
+        if run.timing and is_open and board.value < board.hopeless and self.settings.objective != "tct":
+            settle_ties(run, self.budget)
+        elif run.timing and board.bound >= board.hopeless and self.shop.line.deadlines is not None:
+            jobs = clashing_deadlines(run.timing, self.budget.part(1, EXPLAINING_SECONDS))
+            if jobs:
+                names = listed([self.shop.job_names[job] for job in jobs])
+                self.obstacle = (
+                    f"no order keeps the deadline{'s' * (len(jobs) > 1)} of {names}. Move one, or lift another rule"
+                )
 
     def in_units(self, steps: int) -> float:
-        return self.shop.in_units(steps * self.step)
+        return self.shop.value_of(steps * self.ticks_per_value, self.settings.objective)
 
     def no_schedule(self) -> NwexactError:
         """Why there is no order to give."""
-        name, too_dear = self.shop.name, self.shop.too_dear
+        name, too_dear, rules = self.shop.name, self.shop.too_dear, rules_of(self.shop)
+        if self.obstacle:
+            return NoSchedule(f"{name}: {self.obstacle}.", proved=True)
         if self.run is None or self.run.board.bound < self.run.board.hopeless:
-            cure = "It does not look for one; use auto" if self.method.from_paper else "Give it more time"
-            return NoSchedule(f"{name}: {self.method.label} found no order that avoids the forbidden pairs. {cure}.")
+            cure = "It does not look for one; use auto" if self.method.ends_by_itself else "Give it more time"
+            return NoSchedule(f"{name}: {self.method.label} found no order that keeps to {rules}. {cure}.")
         if too_dear:
             return InputError(
                 f"{name}: no order avoids the changeovers of {too_dear:,.15g} or more, which are too large to add "
                 "exactly. Make them smaller."
             )
-        return NoSchedule(f"{name}: no order avoids the forbidden pairs. Allow more of them.", proved=True)
+        if self.shop.line.forbidden is not None and not (self.shop.line.has_dates or self.shop.line.first):
+            return NoSchedule(f"{name}: no order avoids the forbidden pairs. Allow more of them.", proved=True)
+        return NoSchedule(f"{name}: no order keeps to {rules}. Lift some of them.", proved=True)
 
     def gains(self, seen: int) -> list[tuple[float, float, float]]:
         """The seconds, value and bound of each gain after the first `seen`."""
@@ -77,4 +113,5 @@ class Attempt:
             "step": self.step,
             "scale": certificate.scale,
             "multipliers": certificate.multipliers.tolist(),
+            **certificate.model,
         } | ({"groups": groups} if groups else {})

@@ -14,6 +14,8 @@ from nwexact.exact.climber import is_affordable
 from nwexact.exact.cooling import groups_fit
 from nwexact.exact.feasibility import settle_feasibility
 from nwexact.exact.proof import Proof, second_opinion
+from nwexact.exact.relaxation import relax
+from nwexact.methods import timed
 from nwexact.runs.context import Run
 from nwexact.runs.memory import most_threads, thread_bytes
 from nwexact.runs.threads import together
@@ -47,12 +49,19 @@ PROOF_FIRST = Shares(alone=1.0, helped=1.0, searching=0.2)
 
 
 def auto(run: Run) -> None:
+    if run.timing:
+        return timed.solve(
+            run,
+            PROOF_IN_REACH.of_proof(run.settings.threads)
+            if len(run.kinds.counts) <= PROVABLE_KINDS
+            else BOUND_ONLY.helped,
+        )
     in_reach = len(run.kinds.counts) <= (PROVABLE_KINDS if run.path.slope else MOST_CIRCUIT_JOBS)
-    _solve(run, PROOF_IN_REACH if in_reach else BOUND_ONLY)
+    return _solve(run, PROOF_IN_REACH if in_reach else BOUND_ONLY)
 
 
 def prove(run: Run) -> None:
-    _solve(run, PROOF_FIRST)
+    return timed.solve(run, 1.0) if run.timing else _solve(run, PROOF_FIRST)
 
 
 def _baseline(run: Run, budget: Budget) -> None:
@@ -94,7 +103,9 @@ def _proof(run: Run, search: Portfolio, split: Split, shares: Shares, tiny: bool
     layered = budget.part(LAYERED_SHARE) if circuit else budget
     if wants_layered and is_affordable(run, layered):
         guess = search.priced.pricing.prices if search.priced.pricing else shortest_first(kinds, split)[1]
-        yield from Proof(run, "dp" if circuit else settings.engine, layered).steps(guess, bool(search.doubts_prices))
+        yield from Proof(run, "dp" if circuit else settings.engine, layered, relax(kinds)).steps(
+            guess, bool(search.doubts_prices)
+        )
     if circuit and not budget.expired:
         yield from prove_circuit(run, budget)
 

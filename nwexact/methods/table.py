@@ -15,10 +15,12 @@ from heuristics.search.cycles import PricedSearch
 from heuristics.search.greedy import iterated_greedy
 from heuristics.search.iterated import IteratedSearch
 from nwexact.errors import InputError
+from nwexact.methods import timed
 from nwexact.methods.auto import SPLIT_SHARE, auto
 from nwexact.runs.context import Run
 from nwexact.runs.memory import thread_bytes
 from nwexact.shop.objectives import OBJECTIVES, find_objective
+from validation.checker import Line
 
 PAPER_OBJECTIVE = "tct"
 
@@ -29,11 +31,26 @@ class Method(NamedTuple):
     about: str
     run: Callable[[Run], None]
     stochastic: bool = False
-    from_paper: bool = True  # these end by themselves and build their own order
+    from_paper: bool = True
+    dispatches: bool = False  # it needs the time of day, whatever the plan
+    takes_dates: bool = False  # release times, deadlines and closed time, and the objectives with weights
+
+    @property
+    def ends_by_itself(self) -> bool:
+        """These build their own order, and have no time limit unless one is given."""
+        return self.from_paper or self.dispatches
 
     @property
     def objectives(self) -> list[str]:
-        return [PAPER_OBJECTIVE] if self.from_paper else list(OBJECTIVES)
+        if self.from_paper:
+            return [PAPER_OBJECTIVE]
+        return [name for name, objective in OBJECTIVES.items() if self.takes_dates or objective.slope is not None]
+
+    def check_rules(self, line: Line) -> None:
+        rules = {"release times": line.release, "deadlines": line.deadlines, "closed time": line.closed}
+        unkept = [rule for rule, given in rules.items() if given is not None and not self.takes_dates]
+        if unkept := unkept + ["jobs that must come first"] * (self.from_paper and bool(line.first)):
+            raise InputError(f"{self.label} cannot keep {' or '.join(unkept)}. Use auto, or leave that out.")
 
 
 def _rc1(run: Run) -> None:
@@ -71,7 +88,9 @@ def _priced(way: Callable[[PricedSearch, Budget], None], run: Run) -> None:
 
 
 def _ils(run: Run) -> None:
-    if split := _opening(run):
+    if run.timing:
+        timed.ils(run)
+    elif split := _opening(run):
         IteratedSearch(run.path, run.kinds, split, run.board, run.rng).keep_going(run.budget)
 
 
@@ -80,8 +99,12 @@ def _ig(run: Run) -> None:
     iterated_greedy(run.path, run.board.order, run.rng, run.budget, run.board.offer)
 
 
-def _open_row(name: str, about: str, search: Callable[[Run], None]) -> Method:
-    return Method(name, name, about, search, stochastic=True, from_paper=False)
+def _open_row(name: str, about: str, search: Callable[[Run], None], takes_dates: bool = False) -> Method:
+    return Method(name, name, about, search, stochastic=True, from_paper=False, takes_dates=takes_dates)
+
+
+def _rule_row(name: str, about: str, rule: Callable[[Run], None]) -> Method:
+    return Method(name, name.upper(), about, rule, from_paper=False, dispatches=True, takes_dates=True)
 
 
 def _ph_row(name: str, label: str, about: str) -> Method:
@@ -89,11 +112,13 @@ def _ph_row(name: str, label: str, about: str) -> Method:
 
 
 _ROWS = [
-    _open_row("auto", "Whichever search suits the data, and a proof where there is time", auto),
+    _open_row("auto", "Whichever search suits the data, and a proof where there is time", auto, takes_dates=True),
     _open_row("beam", "Beam search guided by job prices", partial(_priced, PricedSearch.only_beams)),
     _open_row("anneal", "Simulated annealing on block exchanges", partial(_priced, PricedSearch.only_annealing)),
-    _open_row("ils", "Iterated local search that moves whole families", _ils),
+    _open_row("ils", "Iterated local search that moves whole families", _ils, takes_dates=True),
     _open_row("ig", "Iterated greedy, the literature's usual baseline", _ig),
+    _rule_row("edd", "Earliest due date first", timed.edd),
+    _rule_row("atc", "Apparent tardiness cost: the most urgent cost over time first", timed.atc),
     Method("rc1", "RC1", "Rajendran and Chaudhuri's insertion, by front-loaded time", _rc1),
     Method("rc2", "RC2", "Rajendran and Chaudhuri's insertion, by total time", _rc2),
     Method("cna", "CNA", "Chen, Neppalli and Aljaber's genetic algorithm", _cna, stochastic=True),
@@ -121,9 +146,9 @@ def find_method(name: str, objective: str = "tct") -> Method:
         hint = "".join(f" Did you mean {close}?" for close in difflib.get_close_matches(key, METHODS, n=1))
         raise InputError(f'There is no method "{name}".{hint} Choose from {", ".join(METHODS)}.')
     if find_objective(objective).name not in METHODS[key].objectives:
-        others = ", ".join(method.name for method in _ROWS if not method.from_paper)
+        others = ", ".join(method.name for method in _ROWS if objective in method.objectives)
         raise InputError(
-            f"{METHODS[key].label} is only for {OBJECTIVES[PAPER_OBJECTIVE].label}. "
+            f"{METHODS[key].label} is only for {' and '.join(OBJECTIVES[one].label for one in METHODS[key].objectives)}. "
             f"For {OBJECTIVES[objective].label} choose from {others}."
         )
     return METHODS[key]

@@ -3,13 +3,13 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from nwexact.errors import InputError
 from nwexact.shop.objectives import OBJECTIVES
-from nwexact.shop.units import counted, format_time, in_units, listed
+from nwexact.shop.units import MILLISECONDS, counted, format_time, in_units, listed
 from validation.checker import Line
 
 
@@ -54,6 +54,18 @@ class Shop:
 
     def show_value(self, value: float, objective: str) -> str:
         return format_time(value, self.clock and not OBJECTIVES[objective].counts_jobs)
+
+    def show_length(self, ticks: int) -> str:
+        """With its unit, where that is known. Many minutes read better as hours."""
+        length = self.in_units(ticks)
+        if self.unit == "minutes" and length >= 120 and length % 15 == 0:
+            return f"{length / 60:g} h"
+        return self.show(length) + (f" {self.unit}" if self.unit and not self.clock else "")
+
+    def show_moment(self, ticks: int) -> str:
+        if self.start is None or self.unit is None:
+            return self.show(self.in_units(ticks))
+        return f"{self.start + timedelta(milliseconds=ticks * MILLISECONDS[self.unit] / self.scale):%Y-%m-%d %H:%M}"
 
     def opening_with(self, names: Iterable[object]) -> "Shop":
         """The same line, where the order must open with these jobs."""

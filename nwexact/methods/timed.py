@@ -1,0 +1,117 @@
+"""The methods where the time of day matters: under weights, due dates, release times, deadlines or closed time."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from heuristics.budget import STEPS_PER_UNIT, Budget
+from heuristics.reduction import Split, balanced_split
+from heuristics.search.nearby import find_nearby
+from heuristics.timed.dispatch import apparent_tardiness_cost, earliest_due_date
+from heuristics.timed.iterated import TimedSearch
+from heuristics.timed.timing import Timing
+from nwexact.exact.feasibility import settle_feasibility
+from nwexact.exact.proof import Proof, fits_cpsat
+from nwexact.exact.time_bound import quick_bound
+from nwexact.exact.time_cpsat import solve_timed
+from nwexact.exact.time_prices import time_graph
+from nwexact.runs.context import Run
+from nwexact.runs.memory import most_threads
+from nwexact.runs.threads import together
+
+SPLIT_SHARE, FEASIBILITY_SHARE = 0.1, 0.3
+LOOKAHEADS = (2.0, 0.5, 8.0)  # for first orders
+OPENING_STEPS_PER_PAIR, OPENING_SHARE = 1e5, 0.15  # of search, before the proof starts
+TIE_STEPS_PER_PAIR, MOST_TIE_STEPS = 1e4, 3e8
+SMALL_PLAN = 15  # jobs; CP-SAT takes over where the graph of times is of no use
+HOPELESS_GAP = 0.3  # a proof that stays this far off has less of the time
+SEARCHING, HOPELESS_SEARCHING = 0.25, 0.8
+
+
+def _timing(run: Run) -> Timing:
+    assert run.timing is not None
+    return run.timing
+
+
+def _typical_length(run: Run) -> float:
+    """Of the arcs of an order that keeps them short."""
+    lengths = run.path.lengths[:-1, :-1]
+    sample = np.minimum(lengths[:: 1 + len(lengths) // 200], run.kinds.longest)
+    return float(np.quantile(sample, 0.25))
+
+
+def edd(run: Run) -> None:
+    run.board.offer(earliest_due_date(_timing(run), run.model.due))
+
+
+def atc(run: Run) -> None:
+    run.board.offer(apparent_tardiness_cost(_timing(run), _typical_length(run)))
+
+
+def _searches(run: Run, split: Split, count: int) -> list[TimedSearch]:
+    """None if there is nothing to decide."""
+    timing, fixed = _timing(run), len(run.model.first)
+    if len(run.kinds.counts) < 2 or timing.size - fixed < 2:
+        return []
+    neighbours, length = find_nearby(run.kinds, split, run.rng, run.budget)[0][:2], _typical_length(run)
+    return [TimedSearch(timing, neighbours, fixed, length, run.board, rng) for rng in run.rng.spawn(count)]
+
+
+def _opening(run: Run) -> Split:
+    """Post the baselines' orders, so that no search is worse than they are, and the quick bound."""
+    timing, length = _timing(run), _typical_length(run)
+    edd(run)
+    for lookahead in LOOKAHEADS:
+        if not run.budget.expired:
+            run.board.offer(apparent_tardiness_cost(timing, length, lookahead))
+            run.budget.spend(20 * timing.size**2)
+    split = balanced_split(run.kinds, run.budget.part(SPLIT_SHARE))
+    if run.settings.prune:
+        run.board.certify(quick_bound(timing, split, run.kinds.of_job))
+    return split
+
+
+def ils(run: Run) -> None:
+    for search in _searches(run, _opening(run), 1):
+        search.keep_going(run.budget)
+
+
+def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
+    settings, board = run.settings, run.board
+    if board.value == board.hopeless and run.path.lengths.max() >= run.path.never:
+        settle_feasibility(run, budget.part(FEASIBILITY_SHARE))
+    if settings.engine != "cpsat" and settings.prune and (whole := time_graph(run, budget)):
+        yield from Proof(run, "dp", budget, whole.relaxation).steps_in_time(whole, split)
+    wants_cpsat = (
+        settings.engine == "cpsat" or not settings.prune or (settings.engine == "auto" and run.path.size <= SMALL_PLAN)
+    )
+    if wants_cpsat and not budget.expired and fits_cpsat(run, run.path.size**2):
+        solve_timed(run, budget)
+
+
+def solve(run: Run, proof_share: float) -> None:
+    """One thread proves for `proof_share` of its time and then searches; the others search."""
+    board, budget, split = run.board, run.budget, _opening(run)
+    if budget.expired:
+        return
+    searches = _searches(run, split, most_threads(run))
+
+    def lead() -> None:
+        opening = budget.part(OPENING_SHARE, OPENING_STEPS_PER_PAIR * run.path.size**2 / STEPS_PER_UNIT)
+        for search in searches[:1]:
+            search.keep_going(opening)
+        for _ in _proof(run, split, budget.part(proof_share)):
+            share = HOPELESS_SEARCHING if board.value - board.bound > HOPELESS_GAP * board.value else SEARCHING
+            while len(searches) == 1 and searches[0].used < share * budget.used and not budget.expired:
+                searches[0].step(budget.part(share))
+        for search in searches[:1]:
+            search.keep_going(budget)
+
+    together([lead, *(partial(search.keep_going, budget.for_thread()) for search in searches[1:])], budget)
+
+
+def settle_ties(run: Run, budget: Budget) -> None:
+    """Once the value is settled, prefer an order whose jobs end sooner. That needs no proof."""
+    for search in _searches(run, balanced_split(run.kinds, budget.part(SPLIT_SHARE)), 1):
+        search.settle_ties(min(MOST_TIE_STEPS, TIE_STEPS_PER_PAIR * run.path.size**2), budget)
