@@ -52,12 +52,14 @@ def verify(
         claim = {"sequence": list(sequence)}
     else:
         raise InputError("Give either a result file or --sequence.")
-    shop, verdict = shop_of(instance), Verdict()
+    shop_of(instance)  # refuses what is not an instance
+    verdict = Verdict()
     check_keys(claim, verdict)
     if not verdict:
         return verdict
     with _noting_rejection(verdict):
-        case = replay(shop, claim, find_objective(claim.get("objective", objective)), verdict)
+        aim = find_objective(claim.get("objective", objective))
+        case = replay(shop_of(instance, aim.name), claim, aim, verdict)
         for check in (check_gain, check_gap, check_status, partial(check_bound, full=full), check_timetable):
             with _noting_rejection(verdict):
                 check(case, verdict)

@@ -13,7 +13,8 @@ from heuristics.budget import Budget
 from nwexact import Instance, cli
 from nwexact.instance import shop_of
 from nwexact.runs.model import build
-from validation.checker import evaluate
+from validation.checker import Rejected, evaluate
+from validation.oracle import optimum
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -44,8 +45,13 @@ def line_of(instance):
     return shop_of(instance).line
 
 
+class Weighted(NamedTuple):
+    path: tuple
+    step: int
+
+
 def model_of(instance, objective="tct"):
-    return build(line_of(instance), objective, Budget())
+    return Weighted(*build(line_of(instance), objective, Budget())[:2])
 
 
 def every_value(instance, objective="tct"):
@@ -68,3 +74,49 @@ class Output(NamedTuple):
 def run_cli(capsys, *arguments):
     status = cli.run([str(argument) for argument in arguments])
     return Output(status, *capsys.readouterr())
+
+
+def dated_plan(seed, most_jobs=7):
+    """An instance and the options to solve it with. Each rule comes and goes, and some plans have no schedule."""
+    rng = np.random.default_rng(seed)
+    times = small_times(seed if seed % 5 < 4 else seed - 4, most_jobs)[:, :4]
+    unit = 1
+    if seed % 6 == 5:  # irregular times in seconds
+        times, unit = times * 60 + rng.integers(0, 60, times.shape) * (times > 0), 60
+    jobs, machines = times.shape
+    span = int(times.sum() / machines + times.sum(axis=1).max()) + 2
+
+    def sometimes(chance, values):
+        return values if rng.random() < chance else None
+
+    def dates(low, high, blank):
+        alike = np.unique(times, axis=0, return_inverse=True)[1].ravel() if seed % 2 else np.arange(jobs)
+        drawn = rng.integers(int(low * span), int(high * span) + 1, jobs).astype(float)
+        return np.where(rng.random(jobs) < 0.25, blank, drawn)[alike]
+
+    def spans():
+        starts = rng.integers(0, 2 * span, rng.integers(1, 4))
+        return [(start, start + rng.integers(1, span // 3 + 2) if rng.random() < 0.96 else np.inf) for start in starts]
+
+    table = rng.integers(0, 30 * unit, (jobs + 1, jobs)) * rng.integers(0, 2, (jobs + 1, jobs))
+    instance = Instance(
+        times,
+        changeovers=sometimes(0.35, np.where(rng.random(table.shape) < 0.3 * (seed % 3 == 0), np.inf, table)),
+        setups=sometimes(0.15, rng.integers(0, 9 * unit, times.shape)),
+        weights=sometimes(0.7, np.nan_to_num(dates(0, 9 / span, 1))),
+        due=dates(-0.1, 1.2, np.inf),
+        release=sometimes(0.45, dates(0, 0.8, 0)),
+        deadlines=sometimes(0.35, dates(0.6, 2.5, np.inf)),
+        closed=sometimes(0.45, spans() if seed % 4 else {str(rng.integers(machines) + 1): spans(), "1": spans()}),
+    )
+    first = [str(job + 1) for job in rng.permutation(jobs)[: rng.integers(1, 4)]] if rng.random() < 0.2 else []
+    return instance, {"objective": ["tct", "makespan", "wct", "tardiness", "late"][seed // 5 % 5], "first": first}
+
+
+def optimum_of(instance, objective, first=()):
+    """In the input's units, or None if there is no order."""
+    shop = shop_of(instance, objective).opening_with(first)
+    try:
+        return shop.value_of(optimum(shop.line, objective)[0], objective)
+    except Rejected:
+        return None

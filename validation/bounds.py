@@ -16,33 +16,34 @@ class Cuts(NamedTuple):
 
     members: Ints
     rates: Ints
+    sizes: Ints  # in jobs
 
 
 def _are_whole(values: Any, end: int) -> bool:
     return isinstance(values, list) and all(type(value) is int and 0 <= value < end for value in values)
 
 
-def read_cuts(groups: Any, jobs: int) -> Cuts:
-    """Each group is {"jobs": rows, "rates": [[position, rate], ...]}; a rate holds from its position to the next."""
+def read_cuts(groups: Any, jobs: int, counts: Ints, key: str) -> Cuts:
+    """Each group is {key: members, "rates": [[position, rate], ...]}; a rate holds from its position on."""
     if not isinstance(groups, list) or len(groups) > MOST_GROUPS:
         raise Rejected(f"the groups must be a list of at most {MOST_GROUPS:,}.")
-    cuts = Cuts(np.zeros((len(groups), jobs), dtype=np.bool_), np.zeros((len(groups), jobs), dtype=object))
-    for group, members, rates in zip(groups, *cuts, strict=True):
-        rows, changes = (group.get("jobs"), group.get("rates")) if isinstance(group, dict) else (None, None)
-        if not _are_whole(rows, jobs) or not isinstance(changes, list) or len(changes) > jobs:
-            raise Rejected("a group needs a list of its jobs' rows, and a list of rates.")
+    inside, every_rate = np.zeros((len(groups), len(counts)), np.bool_), np.zeros((len(groups), jobs), object)
+    for group, members, rates in zip(groups, inside, every_rate, strict=True):
+        rows, changes = (group.get(key), group.get("rates")) if isinstance(group, dict) else (None, None)
+        if not _are_whole(rows, len(counts)) or not isinstance(changes, list) or len(changes) > jobs:
+            raise Rejected(f"a group needs a list of its {key}, and a list of rates.")
         members[rows] = True
         for change in changes:
             if not _are_whole(change, LARGEST) or len(change) != 2 or change[0] >= jobs:
                 raise Rejected("a group's rate is a position and a whole number, 0 or more.")
             rates[change[0] :] = change[1]
-    return cuts
+    return Cuts(inside, every_rate, inside @ counts)
 
 
 def refunds_of(cuts: Cuts) -> Ints:
     """For entering each group at each position: its rates over as many positions as it has jobs."""
     paid, jobs = np.cumsum(np.pad(cuts.rates, ((0, 0), (1, 0))), axis=1), cuts.rates.shape[1]
-    ends = np.minimum(np.arange(jobs) + cuts.members.sum(axis=1, keepdims=True), jobs)
+    ends = np.minimum(np.arange(jobs) + cuts.sizes[:, None], jobs)
     return np.take_along_axis(paid, ends, axis=1) - paid[:, :-1]
 
 
@@ -92,8 +93,10 @@ def lagrangian_bound(
     jobs = len(line.times)
     if len(multipliers) != jobs or scale < 1 or step < 1:
         raise Rejected("the certificate needs one multiplier per job, and a positive scale and step")
-    cuts = read_cuts([] if groups == () else groups, jobs)
-    gaps, kept, copies = _relax(line, multipliers, cuts.members.T)
+    cuts = read_cuts([] if groups == () else groups, jobs, np.ones(jobs, np.int64), "jobs")
+    ranks_of_first = np.zeros(jobs, np.int64)
+    ranks_of_first[list(line.first)] = 1 + np.arange(len(line.first))
+    gaps, kept, copies = _relax(line, multipliers, np.column_stack([cuts.members.T, ranks_of_first]))
     barred, gaps = gaps.T < 0, np.maximum(gaps, 0)
     if (gaps % step).any():
         raise Rejected(f"the certificate's step, {step}, does not divide the times")

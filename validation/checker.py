@@ -15,6 +15,10 @@ class Rejected(ValueError):
     """A claim about a schedule is false."""
 
 
+class TooLarge(Exception):
+    """The replay would pass a limit. That says nothing against the proof."""
+
+
 class Broken(Rejected):
     """An order breaks a rule of the line. `rule` has a `{}` for each of `jobs`."""
 

@@ -1,25 +1,60 @@
 """The lower bound: how much of it the certificate proves, and what the rest depends on."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from nwexact.checking.kernels import cache_the_checker
 from nwexact.checking.keys import FLAG, LIST, is_number, note_unknown, quoted
 from nwexact.checking.order import Case
 from nwexact.checking.verdict import Verdict
+from nwexact.shop.objectives import OBJECTIVES
 from validation.bounds import lagrangian_bound, lookalikes
-from validation.checker import Rejected
+from validation.checker import Rejected, TooLarge
+from validation.timed_bounds import shares_bound, walk_bound
 
 QUICK_STEPS = 1.1e9  # the bound of 1,000 different jobs
+CERTIFICATE_BYTES = 8e9
 SEARCHES = {"dp": "the dynamic programme's search of the pruned graph", "cpsat": "CP-SAT's search"}
-CERTIFICATE_KEYS = {"bound", "multipliers", "scale", "step", "tight", "groups"}
+CERTIFICATE_KEYS = {"bound", "multipliers", "scale", "step", "tight", "groups", "kinds", "grain", "horizon", "enter"}
 
 
 def _is_whole(value: object) -> bool:
     return type(value) is int and abs(value) < 2**200
 
 
+def _steps(case: Case, certificate: Mapping[str, Any]) -> float:
+    line = case.shop.line
+    if "enter" in certificate or "grain" in certificate:
+        return len(line.times) * line.times.size
+    return len(line.times) * len(lookalikes(line, certificate["multipliers"])[0]) ** 2
+
+
+def _recomputed(case: Case, certificate: Mapping[str, Any]) -> int:
+    """In ticks, by the relaxation that the certificate's keys name."""
+    line, objective = case.shop.line, case.objective
+    multipliers, scale, step = (certificate[key] for key in ("multipliers", "scale", "step"))
+    if "grain" in certificate:
+        cache_the_checker()
+        try:
+            return walk_bound(line, objective, dict(certificate), CERTIFICATE_BYTES)
+        except TooLarge as limit:
+            raise Rejected(f"the certificate is larger than any that nwexact writes: {limit}.") from None
+    if "enter" in certificate:
+        if not LIST.fits(enter := certificate["enter"]) or not all(map(_is_whole, enter)) or min(scale, step) < 1:
+            raise Rejected(
+                '"enter" in the certificate must be a list of whole numbers, with a positive scale and step.'
+            )
+        return shares_bound(line, objective, multipliers, enter, scale, step)
+    if OBJECTIVES[objective].slope is None:
+        raise Rejected(f"the certificate is not one for {OBJECTIVES[objective].label}.")
+    return lagrangian_bound(line, multipliers, scale, step, objective, certificate.get("groups", []))
+
+
 def _certified(case: Case, verdict: Verdict, full: bool) -> float:
     """Recompute the certificate's bound if that is quick enough. Returns the bound that it states."""
     if (certificate := case.claim.get("certificate")) is None:
         return 0
-    shop, show = case.shop, case.shop.show
+    shop, show = case.shop, case.show
     stated, multipliers, scale, step = (certificate.get(key) for key in ("bound", "multipliers", "scale", "step"))
     whole = LIST.fits(multipliers) and all(map(_is_whole, [*multipliers, scale, step]))
     if not (is_number(stated) and whole) or len(multipliers) != shop.n_jobs or step >= 2**63:
@@ -27,15 +62,14 @@ def _certified(case: Case, verdict: Verdict, full: bool) -> float:
     if not FLAG.fits(tight := certificate.get("tight", False)):
         raise Rejected(f'"tight" in the certificate is {quoted(tight)}. It must be {FLAG.words}.')
     note_unknown(certificate.keys() - CERTIFICATE_KEYS, "the certificate", verdict)
-    if not full and shop.n_jobs * len(lookalikes(shop.line, multipliers)[0]) ** 2 > QUICK_STEPS:
+    if not full and _steps(case, certificate) > QUICK_STEPS:
         verdict.unchecked.append(f"the multipliers' bound of {show(stated)} takes long; use --full.")
         return stated
-    groups = certificate.get("groups", [])
-    proved = shop.in_units(lagrangian_bound(shop.line, multipliers, scale, step, case.objective, groups))
+    proved = shop.value_of(_recomputed(case, certificate), case.objective)
     if stated > proved or (tight and stated != proved):
         raise Rejected(f"the multipliers prove a bound of {show(proved)}, not {show(stated)}.")
     verdict.lower_bound = stated
-    verdict.checked.append(f"the multipliers prove that no order is below {show(stated)}.")
+    verdict.checked.append(f"the multipliers prove that no order{case.opening} is below {show(stated)}.")
     return stated
 
 
@@ -43,11 +77,11 @@ def _refute(case: Case, bound: float) -> None:
     """Whatever a bound rests on, no order may be below it."""
     for name, value in (("the result's own order", case.value), ("the order in the file", case.input_order_value)):
         if value is not None and bound > value:
-            raise Rejected(f"the lower bound {case.shop.show(bound)} is above the value of {name}.")
+            raise Rejected(f"the lower bound {case.show(bound)} is above the value of {name}.")
 
 
 def check_bound(case: Case, verdict: Verdict, full: bool) -> None:
-    claim, show, certified = case.claim, case.shop.show, _certified(case, verdict, full)
+    claim, show, certified = case.claim, case.show, _certified(case, verdict, full)
     if (bound := claim.get("lower_bound")) is None:
         verdict.unchecked.append("how good the order is. `nwexact certify` gives a bound to hold it against.")
         return
@@ -62,4 +96,4 @@ def check_bound(case: Case, verdict: Verdict, full: bool) -> None:
     elif source in SEARCHES:
         raise Rejected(f"the bound of {show(bound)} is put down to {quoted(source)}, but it is the certificate's.")
     elif verdict.lower_bound == case.value:
-        verdict.checked.append("the order is optimal; no part of this rests on a solver.")
+        verdict.checked.append(f"the order is optimal{case.among}; no part of this rests on a solver.")

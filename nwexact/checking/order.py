@@ -1,6 +1,7 @@
 """The order, and the instance that it is for. Every other check starts from the `Case` made here."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from nwexact.checking.verdict import Verdict
@@ -8,6 +9,7 @@ from nwexact.errors import InputError
 from nwexact.shop.data import Shop, fingerprint, rows_named
 from nwexact.shop.objectives import Objective
 from nwexact.shop.solution import input_order_value
+from nwexact.shop.units import listed
 from validation.checker import Broken, Rejected, evaluate
 
 
@@ -21,23 +23,39 @@ class Case(NamedTuple):
     value: float
     input_order_value: float | None  # None if that order breaks a rule
 
+    @property
+    def opening(self) -> str:
+        """What a bound is limited to, where some jobs had to come first."""
+        first = [self.shop.job_names[row] for row in self.shop.line.first]
+        return f" that opens with {listed(first)}" if first else ""
+
+    @property
+    def among(self) -> str:
+        return f" for one{self.opening}" if self.opening else ""
+
+    def show(self, value: float) -> str:
+        return self.shop.show_value(value, self.objective)
+
 
 def replay(shop: Shop, claim: Mapping[str, Any], objective: Objective, verdict: Verdict) -> Case:
+    if objective.dated and shop.line.due is None:
+        raise InputError(f"{shop.name} has no due dates, which {objective.label} needs. Name their column with --due.")
+    show = partial(shop.show_value, objective=objective.name)
     try:
-        rows = rows_named(shop, claim["sequence"])
+        rows, shop = rows_named(shop, claim["sequence"]), shop.opening_with(claim.get("first", ()))
     except InputError as error:
         raise Rejected(str(error)) from None
     try:
-        verdict.value = value = shop.in_units(evaluate(shop.line, rows, objective.name))
+        verdict.value = value = shop.value_of(evaluate(shop.line, rows, objective.name), objective.name)
     except Broken as fault:
         raise Rejected(f"the order breaks a rule: {fault.told(shop.job_names)}.") from None
     verdict.checked.append(
-        f"the order holds each job once, and its {objective.label} is {shop.show(value)} on the simulated machines."
+        f"the order holds each job once, and its {objective.label} is {show(value)} on the simulated machines."
     )
     if "fingerprint" in claim and claim["fingerprint"] != fingerprint(shop):
-        raise Rejected(f"the result was made for other times or changeovers than those of {shop.name}.")
+        raise Rejected(f"the result was made for other times, changeovers or dates than those of {shop.name}.")
     if (claim.get("jobs", shop.n_jobs), claim.get("machines", shop.n_machines)) != shop.line.times.shape:
         raise Rejected(f"the result is not for {shop}.")
     if claim.get("value") not in (None, value):
-        raise Rejected(f"the result claims the value {shop.show(claim['value'])}, not {shop.show(value)}.")
+        raise Rejected(f"the result claims the value {show(claim['value'])}, not {show(value)}.")
     return Case(shop, claim, objective.name, rows, value, input_order_value(shop, objective.name))

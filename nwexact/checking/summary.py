@@ -16,7 +16,7 @@ def _differs(stated: float | None, percent: float) -> bool:
 
 
 def check_gain(case: Case, verdict: Verdict) -> None:
-    show, given = case.shop.show, case.input_order_value
+    show, given = case.show, case.input_order_value
     stated_value, stated_gain = case.claim.get("input_order_value"), case.claim.get("gain_percent")
     if stated_value is None and stated_gain is None:
         return

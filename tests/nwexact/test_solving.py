@@ -8,7 +8,7 @@ from nwexact.methods.table import METHODS
 from support import line_of, small_instance
 from validation.oracle import optimum
 
-OPEN_ENDED = [name for name, method in METHODS.items() if not method.from_paper]
+OPEN_ENDED = [name for name, method in METHODS.items() if not method.ends_by_itself]
 LARGE = nwexact.generate(150, 10, seed=5)
 
 

@@ -1,0 +1,74 @@
+"""Every objective under every rule, against the oracle. `benchmarks/oracle.py` runs these on 3,000 plans and more."""
+
+import os
+
+import numpy as np
+import pytest
+
+import nwexact
+from nwexact.exact import time_prices
+from nwexact.methods import timed
+from support import dated_plan, optimum_of
+
+CASES = range(int(os.environ.get("NWEXACT_CASES", "150")))
+
+
+@pytest.fixture(autouse=True)
+def little_search(monkeypatch):
+    """So that the engines have to find the optimum, and not only confirm it."""
+    monkeypatch.setattr(timed, "OPENING_STEPS_PER_PAIR", 0)
+    monkeypatch.setattr(timed, "SEARCHING", 0)
+    monkeypatch.setattr(timed, "HOPELESS_SEARCHING", 0)
+    monkeypatch.setattr(timed, "TIE_STEPS_PER_PAIR", 100)
+
+
+@pytest.mark.parametrize("seed", CASES)
+def test_both_engines_agree_with_the_oracle(seed, monkeypatch):
+    instance, options = dated_plan(seed)
+    best = optimum_of(instance, **options)
+    if seed % 3 == 1:  # a coarse clock, and a horizon that orders pass
+        monkeypatch.setattr(time_prices, "TICKS_PER_JOB", 2)
+        monkeypatch.setattr(time_prices, "FEWEST_TICKS_PER_JOB", 0)
+        monkeypatch.setattr(time_prices, "BEYOND", 0.6)
+    for engine in ("dp", "cpsat"):
+        if best is None:
+            with pytest.raises(nwexact.NoSchedule) as raised:
+                nwexact.certify(instance, engine=engine, workers=1, **options)
+            assert raised.value.proved
+            continue
+        result = nwexact.certify(instance, engine=engine, workers=1, **options)
+        assert result.value == result.lower_bound == best
+        assert result.sequence[: len(options["first"])] == options["first"]
+        verdict = nwexact.verify(instance, result)
+        assert verdict.ok and verdict.lower_bound is not None, verdict
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_the_search_and_the_baselines_bracket_the_optimum(seed):
+    instance, options = dated_plan(seed)
+    if (best := optimum_of(instance, **options)) is None:
+        return
+    found = nwexact.solve(instance, "ils", work_limit=0.03, **options)
+    assert found.lower_bound <= best == found.value and nwexact.verify(instance, found).ok
+    for method in ("edd", "atc"):
+        try:
+            result = nwexact.solve(instance, method, **options)
+        except nwexact.NoSchedule as failure:
+            assert not failure.proved
+        else:
+            assert result.lower_bound <= best <= result.value and nwexact.verify(instance, result).ok
+
+
+def test_the_sample_has_plans_without_a_schedule():
+    plans = [dated_plan(seed, most_jobs=5) for seed in range(60)]
+    assert 3 <= sum(optimum_of(instance, **options) is None for instance, options in plans) <= 25
+
+
+def test_a_plan_beyond_the_oracle_is_proved_through_the_rough_copy():
+    rng, times = np.random.default_rng(0), nwexact.generate(32, 6).times
+    instance = nwexact.Instance(times, weights=rng.integers(1, 9, 32), due=rng.integers(200, 1500, 32))
+    result = nwexact.certify(instance, objective="tardiness", work_limit=20).to_dict()
+    certificate = result["certificate"]
+    assert result["status"] == "optimal" and nwexact.verify(instance, result).lower_bound > 0.95 * result["value"]
+    for change in ({"grain": 9}, {"horizon": 100}, {"kinds": [0] * 32}, {"horizon": 10**15}, {"multipliers": [0] * 32}):
+        assert not nwexact.verify(instance, result | {"certificate": certificate | change})

@@ -1,0 +1,157 @@
+"""Look for an order within the ceiling along a graph's arcs, job by job. A state is the jobs left and the last one."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from validation.checker import Ints, TooLarge
+from validation.proofs.model import NEVER, compiled, true_cost, true_end
+from validation.proofs.walks import BEST, COST, HEAD, KIND, PLAIN, Graph, Setting, arcs_of, beyond, mix, to_go
+
+CAP = 16_000  # so that two figures add up in 16 bits
+SPENT, NODE, END, KEY, LAST = range(5)  # a state's true cost less its jobs' prices; and so on
+
+
+class States(NamedTuple):
+    left: Ints  # [state, kind]
+    facts: Ints
+
+
+class Outlook(NamedTuple):
+    """What a walk from a node costs beyond its best, in units of 2 ** shift, if it must visit or must avoid a kind."""
+
+    ahead: Ints
+    visiting: Ints
+    avoiding: Ints
+    shift: int
+    limit: int
+
+
+@compiled
+def _look_ahead(setting: Setting, graph: Graph, outlook: Outlook) -> None:
+    """A node's rows count the node itself as a visit, since they are read from the arcs into it."""
+    arcs, ahead = setting.arcs, outlook.ahead
+    for node in range(graph.nodes - 2, 0, -1):
+        count, tail, _ = arcs_of(setting, graph, node)
+        for arc in range(count if ahead[node, BEST] < NEVER else 0):
+            head, cost = arcs[HEAD, arc], arcs[COST, arc] - ahead[node, BEST]
+            extra = np.int16(max(-CAP, min(CAP, (cost + ahead[head, BEST]) >> outlook.shift)))
+            least = np.int16(min(CAP, (cost + beyond(ahead, head, tail)) >> outlook.shift))
+            for table in (outlook.visiting, outlook.avoiding):
+                own, further = table[node], table[head]
+                for kind in range(len(own)):
+                    own[kind] = min(own[kind], max(least, np.int16(further[kind] + extra)))
+        outlook.visiting[node, tail] = outlook.avoiding[node, tail] if setting.model.counts[tail] == 1 else 0
+        outlook.avoiding[node, tail] = CAP
+
+
+@compiled
+def _credit(setting: Setting, left: Ints, last: int, placed: int) -> int:
+    """The rates that a walk on would pay for staying in the groups of `last`, for as long as an order can."""
+    duals, credit = setting.duals, 0
+    for group in range(len(duals.paid)):
+        if duals.members[group, last]:
+            jobs, members = 0, duals.members[group]
+            for kind in range(len(members)):
+                jobs += members[kind] * left[kind]
+            credit += duals.paid[group, placed + jobs] - duals.paid[group, placed]
+    return credit
+
+
+@compiled
+def _surcharge(left: Ints, visiting: Ints, avoiding: Ints) -> int:
+    largest = np.int16(0)
+    for kind in range(len(left)):
+        one, other = visiting[kind], avoiding[kind]
+        largest = max(largest, one if left[kind] else other)
+    return largest  # type: ignore[return-value]
+
+
+@compiled
+def _differences(one: Ints, other: Ints) -> int:
+    count = np.uint16(0)
+    for kind in range(len(one)):
+        count |= np.uint16(one[kind] ^ other[kind])
+    return count  # type: ignore[return-value]
+
+
+@compiled
+def _extend(
+    setting: Setting, graph: Graph, outlook: Outlook, states: States, placed: int, table: Ints, new: States
+) -> int:
+    """The states with one more job, less those that another beats. Returns their number, or -1 if out of room."""
+    model, arcs, facts, size = setting.model, setting.arcs, new.facts, 0
+    for state in range(len(states.facts)):
+        left, old = states.left[state], states.facts[state]
+        count, tail, _ = arcs_of(setting, graph, old[NODE])
+        slack = outlook.limit - old[SPENT] + _credit(setting, left, tail, placed)
+        for arc in range(count):
+            head, kind, spare = arcs[HEAD, arc], arcs[KIND, arc], slack - arcs[COST, arc]
+            if not left[kind] or beyond(outlook.ahead, head, tail) > spare:
+                continue
+            surcharge = np.int64(_surcharge(left, outlook.visiting[head], outlook.avoiding[head])) << outlook.shift
+            end = true_end(model, kind, old[END] + model.gaps[tail, kind]) if model.grain else 0
+            if outlook.ahead[head, BEST] + surcharge > spare or end < 0:
+                continue
+            if size == len(facts):
+                return -1
+            cost = (
+                old[SPENT]
+                + (true_cost(model, kind, end) if model.grain else arcs[PLAIN, arc])
+                - setting.duals.prices[kind]
+            )
+            child, key, place = new.left[size], old[KEY] + mix(mix(kind + 1)), size
+            for other in range(len(left)):
+                child[other] = left[other]
+            child[kind] -= 1
+            slot = mix(key + kind) & (len(table) - 1)
+            while table[slot] and place == size:
+                rival = table[slot] - 1
+                if facts[rival, KEY] == key and facts[rival, LAST] == kind and not _differences(child, new.left[rival]):
+                    if facts[rival, SPENT] <= cost and facts[rival, END] <= end:
+                        place = -1
+                    elif cost <= facts[rival, SPENT] and end <= facts[rival, END]:
+                        place = rival
+                slot = (slot + 1) & (len(table) - 1)
+            if place == size:
+                table[slot] = size = size + 1
+            if place >= 0:
+                facts[place, SPENT], facts[place, NODE], facts[place, END], facts[place, KEY], facts[place, LAST] = (
+                    cost,
+                    head,
+                    end,
+                    key,
+                    kind,
+                )
+    return size
+
+
+def has_order(setting: Setting, graph: Graph, limit: int, room: float, on_layer: Callable[[], None]) -> bool:
+    """Whether some path is an order whose cost, less all prices, is within `limit`."""
+    model, ahead = setting.model, to_go(setting, graph)
+    if ahead[0, BEST] > limit:
+        return False
+    width = -(-len(model.counts) // 64) * 64  # whole vector registers
+    if (room := room - graph.nodes * (4 * width + 24) - 12 * len(graph.head)) < 0:
+        raise TooLarge("its search does not fit the memory limit")
+    visiting, avoiding = np.full((2, graph.nodes, width), CAP, np.int16)
+    avoiding[-1] = avoiding[:, len(model.counts) - 1 :] = 0
+    outlook = Outlook(ahead, visiting, avoiding, int((limit - ahead[0, BEST]) // (CAP - 1)).bit_length(), limit)
+    _look_ahead(setting, graph, outlook)
+    counts = np.pad(model.counts, (0, width - len(model.counts))).astype(
+        np.uint8 if model.counts.max() < 256 else np.uint16
+    )
+    states, most = States(counts[None].copy(), np.zeros((1, 5), np.int64)), int(room / (2 * (counts.nbytes + 56)))
+    for placed in range(len(model.weights)):
+        size, capacity = -1, min(2 * len(states.facts) + 1000, most)
+        while size < 0:
+            new = States(np.empty((capacity, width), counts.dtype), np.empty((capacity, 5), np.int64))
+            size = _extend(setting, graph, outlook, states, placed, np.zeros(2 << capacity.bit_length(), np.int32), new)
+            if size < 0 and capacity == most:
+                raise TooLarge("its search does not fit the memory limit")
+            capacity = min(3 * capacity, most)
+        states = States(new.left[:size], new.facts[:size])
+        on_layer()
+    closing = model.scale * states.facts[:, END] * model.last_only
+    return bool((states.facts[:, SPENT] + closing <= limit).any())
