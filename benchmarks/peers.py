@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from typing import Any
 
 import numpy as np
 
@@ -27,20 +28,33 @@ def lkh(instance: nwexact.Instance, seconds: float, seed: int = 1) -> float:
     return value
 
 
-def pyjobshop(instance: nwexact.Instance, seconds: float) -> tuple[float, float]:
-    """The value and the bound of a general scheduling model on CP-SAT, with two workers."""
+def _no_wait_model(times: np.ndarray, terms: list[dict[str, int]]) -> Any:
     from pyjobshop import Model
 
     model = Model()
-    machines = [model.add_machine() for _ in range(instance.n_machines)]
-    for times in instance.times.tolist():
-        job, previous = model.add_job(), None
-        for machine, time in zip(machines, times, strict=True):
+    machines = [model.add_machine() for _ in range(times.shape[1])]
+    for row, own in zip(times.tolist(), terms, strict=True):
+        job, previous = model.add_job(**own), None
+        for machine, time in zip(machines, row, strict=True):
             task = model.add_task(job=job)
             model.add_mode(task, machine, time)
             if previous is not None:
                 model.add_end_at_start(previous, task)
             previous = task
+    return model
+
+
+def pyjobshop(instance: nwexact.Instance, seconds: float) -> tuple[float, float]:
+    """The value and the bound of a general scheduling model on CP-SAT, with two workers."""
+    model = _no_wait_model(instance.times, [{}] * instance.n_jobs)
     model.set_objective(weight_total_flow_time=1)
     result = model.solve(time_limit=seconds, display=False, num_workers=2)
     return result.objective, result.lower_bound
+
+
+def pyjobshop_dated(plan: dict[str, Any], seconds: float) -> float:
+    """Its weighted tardiness, on the arguments of an `Instance`."""
+    rows = zip(*(plan[key].tolist() for key in ("weights", "release", "due")), strict=True)
+    model = _no_wait_model(plan["times"], [{"weight": w, "release_date": r, "due_date": d} for w, r, d in rows])
+    model.set_objective(weight_total_tardiness=1)
+    return model.solve(time_limit=seconds, display=False, num_workers=2).objective
