@@ -8,6 +8,7 @@ from typing import Any
 from nwexact.checking.bound import check_bound
 from nwexact.checking.document import load_result
 from nwexact.checking.keys import check_keys
+from nwexact.checking.lateness import check_late_jobs
 from nwexact.checking.order import replay
 from nwexact.checking.summary import check_gain, check_gap, check_status
 from nwexact.checking.timetable import check_timetable
@@ -60,7 +61,8 @@ def verify(
     with _noting_rejection(verdict):
         aim = find_objective(claim.get("objective", objective))
         case = replay(shop_of(instance, aim.name), claim, aim, verdict)
-        for check in (check_gain, check_gap, check_status, partial(check_bound, full=full), check_timetable):
+        bound = partial(check_bound, full=full)
+        for check in (check_gain, check_gap, check_status, bound, check_timetable, check_late_jobs):
             with _noting_rejection(verdict):
                 check(case, verdict)
     return verdict

@@ -66,6 +66,7 @@ RECHECKED = {
     "bound_by": _one_of(PROVERS),
     "certificate": OBJECT.or_null(),
     "timetable": LIST.or_null(),
+    "late_jobs": LIST,
 }
 ABOUT_THE_RUN = {
     "instance": TEXT,  # a file may be renamed; the fingerprint says whether it is the same
