@@ -1,14 +1,21 @@
 """A no-wait flow shop: jobs, machines and times."""
 
+import copy
 import dataclasses
+import functools
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from heuristics.path import Floats
+import numpy as np
+
+from heuristics.path import Floats, Ints
 from nwexact.errors import InputError
 from nwexact.formats.arrays import changeover_tables, plan_of
+from nwexact.formats.dates.terms import has_spare_columns, resolved
+from nwexact.formats.plans.plan import Plan
 from nwexact.shop.data import Shop
+from nwexact.shop.objectives import find_objective
 from nwexact.shop.scaling import line_in_ticks
 from nwexact.shop.terms import checked_terms
 from nwexact.shop.units import counted, listed
@@ -29,6 +36,50 @@ def _distinct(names: Sequence[object] | None, count: int, noun: str, notes: list
     if numbers:
         notes.append(f"Numbered the {noun}s that share a name: {listed(list(numbers))}.")
     return tuple(texts)
+
+
+@dataclasses.dataclass
+class _Draft:
+    """All that a `Shop` is made from, before the plan's weights and dates are read."""
+
+    name: str
+    job_names: tuple[str, ...]
+    machine_names: tuple[str, ...]
+    notes: list[str]
+    plan: Plan
+    setups: Floats | None
+    changeovers: Floats | None
+    products: Ints | None
+    given: dict[str, Any]  # the weights, dates and closed time among the keywords of `Instance`
+
+    def needs(self) -> Floats:
+        """Each job's time, with the longest setup that it can have."""
+        needs = self.plan.times.sum(axis=1) + (0 if self.setups is None else self.setups.max(axis=1))
+        if self.changeovers is None:
+            return needs
+        return needs + self.changeovers.max(axis=(0, 1), where=np.isfinite(self.changeovers), initial=0)[self.products]
+
+    def shop(self, weighted: bool) -> Shop:
+        plan = self.plan
+        read = resolved(plan, self.machine_names, self.given, self.needs, weighted)
+        terms, notes = checked_terms(self.job_names, self.machine_names, **read.terms), [*self.notes, *read.notes]
+        scaled = line_in_ticks(plan.times, self.setups, self.changeovers, self.products, terms, self.name, notes)
+        return Shop(
+            name=self.name,
+            job_names=self.job_names,
+            machine_names=self.machine_names,
+            notes=tuple(notes),
+            start=read.start,
+            clock=plan.clock,
+            unit=read.unit or plan.unit,
+            files=plan.files,
+            **scaled._asdict(),
+        )
+
+    @functools.cached_property
+    def weighted_shop(self) -> Shop:
+        """Made only when it is asked for, so that a column that cannot be read fails no run that leaves it out."""
+        return self.shop(weighted=True)
 
 
 class Instance:
@@ -57,7 +108,8 @@ class Instance:
     job_names: tuple[str, ...]
     machine_names: tuple[str, ...]
     notes: tuple[str, ...]
-    """What was left out or assumed on the way in."""
+    """What was left out or assumed on the way in. A result has the notes as its objective sees the plan."""
+    _draft: _Draft | None = None  # kept if the weighted objectives see more of the plan
 
     def __init__(
         self,
@@ -89,22 +141,11 @@ class Instance:
             changeovers, products = plan.changeovers, plan.changeover_rows if products is None else products
         changeovers, rows = (None, None) if changeovers is None else changeover_tables(changeovers, products, shape)
         given = {"weights": weights, "due": due, "release": release, "deadlines": deadlines, "closed": closed}
-        terms = checked_terms(self.job_names, self.machine_names, **given)
-        line, scale, weight_scale, too_dear = line_in_ticks(plan.times, setups, changeovers, rows, terms, name, notes)
-        self.notes = tuple(notes)
-        self._shop = Shop(
-            name=name,
-            job_names=self.job_names,
-            machine_names=self.machine_names,
-            notes=self.notes,
-            line=line,
-            scale=scale,
-            weight_scale=weight_scale,
-            clock=plan.clock,
-            unit=plan.unit,
-            too_dear=too_dear,
-            files=plan.files,
-        )
+        draft = _Draft(name, self.job_names, self.machine_names, notes, plan, setups, changeovers, rows, given)
+        self._shop = draft.shop(weighted=False)
+        self.notes = self._shop.notes
+        if has_spare_columns(plan):
+            self._draft = dataclasses.replace(draft, given=copy.deepcopy(given))
 
     @property
     def n_jobs(self) -> int:
@@ -128,11 +169,17 @@ class Instance:
 
 
 def shop_of(instance: object, objective: str = "tct") -> Shop:
-    """The plain data behind an instance, as `objective` sees it and under the names that it has now. Internal to nwexact."""
+    """The plain data behind an instance, as `objective` sees it and under the names that it has now.
+
+    Internal to nwexact.
+    """
     if not isinstance(instance, Instance):
         raise InputError(
             f"Expected an Instance, not a {type(instance).__name__}. "
             "Make one with nwexact.read(file) or nwexact.Instance(times)."
         )
-    names: dict[str, Any] = {key: getattr(instance, key) for key in ("name", "job_names", "machine_names", "notes")}
-    return dataclasses.replace(instance._shop, **names)  # noqa: SLF001 - the one way in
+    shop, draft = instance._shop, instance._draft  # noqa: SLF001 - the one way in
+    names: dict[str, Any] = {key: getattr(instance, key) for key in ("name", "job_names", "machine_names")}
+    if draft and find_objective(objective).weighted:
+        return dataclasses.replace(draft.weighted_shop, **names)
+    return dataclasses.replace(shop, notes=instance.notes, **names)

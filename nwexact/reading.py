@@ -4,29 +4,39 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from nwexact.errors import InputError
+from nwexact.formats.arrays import sheet_of_frame
 from nwexact.formats.changeovers.from_to import read_changeovers
 from nwexact.formats.changeovers.setups import read_setups
+from nwexact.formats.dates.closed import closed_table
+from nwexact.formats.dates.day_order import FIRST
+from nwexact.formats.files.structured import is_frame
 from nwexact.formats.options import ReadOptions
+from nwexact.formats.plans.job_columns import name_lists
 from nwexact.formats.plans.plan import Plan, read_plan
 from nwexact.formats.sources import one_table, split_source, tables_in
 from nwexact.formats.tables.grid import Sheet
 from nwexact.instance import Instance
+from nwexact.shop.moments import start_moment
+from nwexact.shop.units import shown
 from nwexact.system.files import FilePath
 from validation.taillard import INSTANCES, taillard
 
 TAILLARD = re.compile(r"ta(\d{1,3})(?:-(?:ta)?(\d{1,3}))?", re.IGNORECASE)
 
 
-def read(source: FilePath, **options: Unpack[ReadOptions]) -> Instance:
-    """One instance: a file, `FILE:NAME` or `FILE:3` for one of several in a file, or `ta001` to `ta120`.
+def read(source: FilePath | Any, **options: Unpack[ReadOptions]) -> Instance:
+    """One instance: a file, `FILE:NAME` or `FILE:3` for one of several in a file, `ta001` to `ta120`, or a DataFrame.
 
     >>> read("ta031")
     <Instance ta031: 50 jobs on 5 machines>
     """
-    source = _checked(source, options)
+    _check(options)
+    if is_frame(source):
+        return _instance("", "instance", sheet_of_frame(source, "instance"), options)
+    source = os.fspath(source)
     if os.path.isdir(source):
         raise InputError(f"{source} is a folder. Name one file in it, or use compare for all of them.")
     if len(names := _taillard_names(source)) > 1:
@@ -36,7 +46,8 @@ def read(source: FilePath, **options: Unpack[ReadOptions]) -> Instance:
 
 def read_all(source: FilePath, **options: Unpack[ReadOptions]) -> list[Instance]:
     """Every instance in a file, a folder, or a range such as `ta001-ta030`."""
-    source = _checked(source, options)
+    _check(options)
+    source = os.fspath(source)
     if names := _taillard_names(source):
         times = {name: taillard(name).T if options.get("transpose") else taillard(name) for name in names}
         return [_instance(source, name, Plan(times[name].astype(float), None, None, []), options) for name in names]
@@ -44,10 +55,23 @@ def read_all(source: FilePath, **options: Unpack[ReadOptions]) -> list[Instance]
     return [_instance(file, name, table, options) for file in files for name, table in tables_in(file, options).items()]
 
 
-def _checked(source: FilePath, options: ReadOptions) -> str:
+def _check(options: ReadOptions) -> None:
     if unknown := options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
-    return os.fspath(source)
+    if options.get("dates") not in (None, *FIRST):
+        raise InputError(f"--dates is {shown(options['dates'])}. Give dmy if the day comes first, or mdy.")
+
+
+def _for_dates(options: ReadOptions) -> ReadOptions:
+    """What a plan keeps to read its dates by. A start of "06:00" is fixed to today, whenever they are read."""
+    start, shifts = options.get("start"), options.get("shifts")
+    return {
+        "start": None if start is None else start_moment(start),
+        "unit": options.get("unit"),
+        "dates": options.get("dates"),
+        "decimal": options.get("decimal"),
+        "shifts": shifts if isinstance(shifts, str) else list(shifts or ()),
+    }
 
 
 def _taillard_names(source: str) -> list[str]:
@@ -76,6 +100,11 @@ def _instance(source: str, name: str, table: Sheet | Plan, options: ReadOptions)
             f"{name} is a bare matrix, with no columns to choose. Drop --machines, --ignore and --job-column."
         )
     plan = table if isinstance(table, Plan) else read_plan(table, options)
+    if isinstance(table, Plan):
+        plan.job_columns = name_lists(plan.job_columns, options, name)
+    plan.options = _for_dates(options)
+    if closed := options.get("closed"):
+        plan.closed = closed_table(closed, options)
     if file := options.get("setups"):
         if plan.setups is not None:
             raise InputError(f"{name} has setup columns of its own. Drop --setups, or --ignore those columns.")
@@ -84,7 +113,7 @@ def _instance(source: str, name: str, table: Sheet | Plan, options: ReadOptions)
     if files and plan.changeovers is not None:
         raise InputError(f"{name} has setups from job to job of its own. Drop --changeovers, or remove them from it.")
     changeovers, products = read_changeovers(files, plan, options) if files else (None, None)
-    sources = [source, options.get("setups"), *(files.values() if isinstance(files, Mapping) else [files])]
+    sources = [source, options.get("setups"), closed, *(files.values() if isinstance(files, Mapping) else [files])]
     paths = (split_source(os.fspath(one))[0] for one in sources if one)
     plan.files = tuple(os.path.abspath("/dev/stdin" if path == "-" else path) for path in paths)
     return Instance(plan, name=name, changeovers=changeovers, products=products)

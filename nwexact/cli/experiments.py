@@ -62,11 +62,12 @@ def compare(
 ) -> None:
     """Run several methods, and show how far each is from the best."""
     from nwexact.experiments import runner
+    from nwexact.instance import shop_of
     from nwexact.reading import read_all
 
     instances = [instance for source in sources for instance in read_all(source, **reading)]
     for instance in instances:
-        for line in [str(instance)] * (len(instances) <= 3) + list(instance.notes):
+        for line in [str(instance)] * (len(instances) <= 3) + list(shop_of(instance, objective).notes):
             notice(f"{instance.name}: {line}")
     limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "true_gaps": true_gaps}
     with showing_status() as status:

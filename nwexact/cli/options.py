@@ -52,6 +52,28 @@ def _read_options(
             metavar="[MACHINE=]FILE", help="A from-to table of products or families: for the line, or one per machine."
         ),
     ] = None,
+    weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column of weights. A larger weight counts more.")
+    ] = None,
+    due: Annotated[str | None, Option(metavar="COLUMN", help="The column of due dates.")] = None,
+    release: Annotated[str | None, Option(metavar="COLUMN", help="The column of earliest starts.")] = None,
+    deadline: Annotated[str | None, Option(metavar="COLUMN", help="The column of ends that must be kept.")] = None,
+    start: Annotated[
+        str | None,
+        Option(metavar="WHEN", help='When the line starts, for dates and clock times: "2027-01-04 06:00" or 06:00.'),
+    ] = None,
+    unit: Annotated[
+        str | None, Option(metavar="seconds|minutes|hours|days", help="What plain times count, for --start.")
+    ] = None,
+    dates: Annotated[
+        str | None, Option(metavar="dmy|mdy", help="Whether 04/01/2027 has the day or the month first.")
+    ] = None,
+    shifts: Annotated[
+        list[str] | None, Option(metavar="HOURS", help='Working hours, as in "Mon-Fri 06:00-22:00". May be repeated.')
+    ] = None,
+    closed: Annotated[
+        str | None, Option(metavar="FILE", help="Holidays and maintenance: From and To or a Date, and perhaps Machine.")
+    ] = None,
 ) -> "ReadOptions":
     from nwexact.formats.options import names_in
 
@@ -68,6 +90,15 @@ def _read_options(
         "encoding": encoding,
         "setups": setups,
         "changeovers": _changeover_files(changeovers or []),
+        "weight": weight,
+        "due": due,
+        "release": release,
+        "deadline": deadline,
+        "start": start,
+        "unit": unit,
+        "dates": dates,
+        "shifts": shifts,
+        "closed": closed,
     }
 
 
@@ -103,23 +134,24 @@ def options_from(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]]
 reads_instances = options_from(reading=_read_options)
 
 
-def load(source: str, reading: "ReadOptions") -> "Instance":
-    """Read an instance, and say what was read and what was left out."""
+def load(source: str, reading: "ReadOptions", objective: str = "tct") -> "Instance":
+    """Read an instance, and say what `objective` uses of it and what is left out."""
+    from nwexact.instance import shop_of
     from nwexact.reading import read
 
     instance = read(source, **reading)
     notice(f"{instance.name}: {instance}")
-    for note in instance.notes:
+    for note in shop_of(instance, objective).notes:
         notice(f"Note: {note}")
     return instance
 
 
 def job_names(text: str, instance: "Instance") -> list[str]:
-    """Names separated by commas, or by spaces if there is no comma."""
+    """Names separated by commas, or by spaces if there is no comma and the text is not one job's name."""
     from nwexact.formats.options import names_in
 
     names = names_in(text)
-    return names if len(names) > 1 or instance.n_jobs == 1 else text.split()
+    return names if len(names) > 1 or instance.n_jobs == 1 or set(names) <= set(instance.job_names) else text.split()
 
 
 def whole_numbers(text: str, option: str) -> list[int]:

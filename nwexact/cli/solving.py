@@ -38,6 +38,9 @@ def _search_options(
     start_order: Annotated[
         str | None, Option(metavar="JOBS", help="An order to improve: job names with commas, or a result file.")
     ] = None,
+    first: Annotated[
+        str | None, Option(metavar="JOBS", help="Jobs that must open the order, as given: names with commas.")
+    ] = None,
     memory_limit: Annotated[float, Option(metavar="MB", help="Memory that a proof may fill.")] = 2000,
 ) -> dict[str, Any]:
     return dict(locals())
@@ -54,15 +57,9 @@ def _output_options(
             "timetable (.json). May be repeated.",
         ),
     ] = None,
-    start: Annotated[
-        str | None, Option(metavar="WHEN", help='When the line starts, for clock times: "2027-01-04 06:00" or 06:00.')
-    ] = None,
-    unit: Annotated[
-        str | None, Option(metavar="seconds|minutes|hours|days", help="What plain times count, for --start.")
-    ] = None,
     json: Json = False,
 ) -> dict[str, Any]:
-    return {"files": output or [], "start": start, "unit": unit, "json": json}
+    return {"files": output or [], "json": json}
 
 
 def _print(result: "Result", clock: "Clock", json: bool) -> None:
@@ -87,19 +84,21 @@ def _run(
     from nwexact.shop.solution import gap_percent
     from nwexact.verifying import load_result
 
-    instance = load(source, reading)
-    shop = shop_of(instance)
-    clock = Clock.of(shop, out["start"], out["unit"])
+    objective = search["objective"]
+    instance = load(source, reading, objective)
+    shop = shop_of(instance, objective)
+    clock = Clock.of(shop, shop.start or reading["start"], reading["unit"])
     for file in out["files"]:
         check_saving(file, shop)
     if clock.note:
         notice(f"Note: {clock.note}")
     if (start := search.pop("start_order")) is not None:
         start = list(map(str, load_result(start)["sequence"])) if os.path.isfile(start) else job_names(start, instance)
+    search["first"] = job_names(search["first"] or "", instance)
     with showing_status() as status:
 
         def show(now: "Progress") -> None:
-            value, bound = map(shop.show, now[1:])
+            value, bound = (shop.show_value(figure, objective) for figure in now[1:])
             status.text = f"value {value}  bound {bound}  gap {gap_percent(*now[1:]):.3g}%"
 
         result = solver(instance, start=start, progress=show, **search)
@@ -111,7 +110,7 @@ def _run(
         _print(result, clock, out["json"])
     finally:  # a closed pipe must not cost the files
         for file in out["files"]:
-            result.save(file, start=clock.start, unit=out["unit"])
+            result.save(file, start=clock.start, unit=reading["unit"])
             notice(f"Wrote {file}")
     if result.interrupted:
         raise typer.Exit(130)

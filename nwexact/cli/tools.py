@@ -11,6 +11,7 @@ from typer import Argument, Option
 from nwexact.cli.console import answer, answer_file, answer_json, notice
 from nwexact.cli.options import Json, Objective, Seed, Source, job_names, load, reads_instances
 from nwexact.errors import InputError
+from nwexact.shop.objectives import OBJECTIVES
 from nwexact.system.files import check_output, write_text
 
 if TYPE_CHECKING:
@@ -40,9 +41,11 @@ def verify(
     """Recheck a result, or an order found elsewhere."""
     from nwexact import verifying
 
-    instance = load(source, reading)
+    claim = None if result is None else verifying.load_result(result)
+    stated = (claim or {}).get("objective")
+    instance = load(source, reading, stated if stated in list(OBJECTIVES) else objective)
     names = None if sequence is None else job_names(sequence, instance)
-    verdict = verifying.verify(instance, result, sequence=names, objective=objective, full=full)
+    verdict = verifying.verify(instance, claim, sequence=names, objective=objective, full=full)
     answer_json({"format": 1, "ok": verdict.ok, **dataclasses.asdict(verdict)}) if json else answer(verdict)
     if not verdict:
         raise typer.Exit(1)

@@ -100,11 +100,15 @@ def _with_tiers(sheet: Sheet, columns: Any) -> Sheet:
     return dataclasses.replace(sheet, rows=[Row(0, headings.cells), *unit_rows, *rows])
 
 
+def sheet_of_frame(frame: Any, name: str) -> Sheet:
+    sheet = frame_sheet(frame, name)
+    return _with_tiers(sheet, frame.columns) if frame.columns.nlevels == 2 else sheet
+
+
 def plan_of(times: Any, name: str) -> Plan:
     if isinstance(times, Plan):
         return times
     if is_frame(times):
-        sheet = frame_sheet(times, name)
-        return read_plan(_with_tiers(sheet, times.columns) if times.columns.nlevels == 2 else sheet, {})
+        return read_plan(sheet_of_frame(times, name), {})
     rows = _rows_of(times, name)
     return Plan(_time_table(rows, name), None, None, [], clock=isinstance(next(iter(rows[0])), datetime.timedelta))

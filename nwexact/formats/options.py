@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import TypedDict
 
 from nwexact.errors import InputError
@@ -27,6 +28,15 @@ class ReadOptions(TypedDict, total=False):
     blank_as_zero: bool
     setups: FilePath | None
     changeovers: FilePath | Mapping[str, FilePath] | None
+    weight: str | int | None
+    due: str | int | None
+    release: str | int | None
+    deadline: str | int | None
+    start: datetime | str | None
+    unit: str | None
+    dates: str | None
+    shifts: str | Sequence[str] | None
+    closed: FilePath | None
 
 
 def names_in(given: str | Sequence[object] | None) -> list[str]:

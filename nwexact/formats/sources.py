@@ -14,6 +14,7 @@ from nwexact.formats.files.structured import array_of, is_array
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.plans.plan import Plan
 from nwexact.formats.research.benchmark import is_benchmark, read_benchmark
+from nwexact.formats.research.cicirello import cicirello_plan, is_cicirello
 from nwexact.formats.research.models import is_model_data, model_plan
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.text import decode, read_bytes
@@ -32,9 +33,17 @@ def split_source(source: str) -> tuple[str, str | None]:
     return (file, part) if colon and not os.path.exists(source) and os.path.exists(file) else (source, None)
 
 
-def _sheets(pages: list[Page], place: str, part: str | None, options: ReadOptions) -> dict[str, Sheet | Plan]:
+def _closed_sheet(file: str, options: ReadOptions) -> str | None:
+    """The sheet of this file that holds the closed time, and so no plan."""
+    other, part = split_source(os.fspath(options.get("closed") or ""))
+    return part if os.path.abspath(other) == os.path.abspath(file) else None
+
+
+def _sheets(
+    pages: list[Page], file: str, place: str, part: str | None, options: ReadOptions
+) -> dict[str, Sheet | Plan]:
     wanted = part if options.get("sheet") is None else str(options["sheet"])
-    sheets = chosen_sheets(pages, place, wanted, options.get("skip_hidden", False))
+    sheets = chosen_sheets(pages, place, wanted, options.get("skip_hidden", False), _closed_sheet(file, options))
     return {place if one.place == place else f"{place}:{name}": one for name, one in sheets.items()}
 
 
@@ -56,16 +65,18 @@ def tables_in(source: str, options: ReadOptions) -> dict[str, Sheet | Plan]:
     file, part = split_source(source)
     place, data = "standard input" if file == "-" else Path(file).name, read_bytes(file)
     if is_workbook(data):
-        return _sheets(workbook_pages(data, place), place, part, options)
+        return _sheets(workbook_pages(data, place), file, place, part, options)
     text, notes = ("", ()) if is_array(data) else decode(data, place, options.get("encoding"))
     text, transpose = re.sub(r"(?m)^```\w*$", "", text), options.get("transpose", False)  # a pasted table's fence
     if is_markup(text):
-        tables = _sheets(markup_pages(text, place), place, part, options)
+        tables = _sheets(markup_pages(text, place), file, place, part, options)
     elif options.get("sheet") is not None:
         raise InputError(f"{place} is not a workbook, so it has no sheets. Drop --sheet.")
     elif is_array(data):
         array = array_of(data, place)
         tables = _named([(None, plan_of(array.T if transpose else array, place))], place, part)
+    elif is_cicirello(text):
+        tables = _named([(None, cicirello_plan(text, place))], place, part)
     elif not is_json(text) and is_model_data(text):
         tables = {place: model_plan(text, place, part, transpose)}
     else:

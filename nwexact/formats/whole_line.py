@@ -5,6 +5,7 @@ from typing import Any
 
 from nwexact.errors import InputError
 from nwexact.formats.arrays import changeover_tables, plan_of
+from nwexact.formats.plans.job_columns import listed_columns, lists_in
 from nwexact.formats.plans.plan import Plan
 from nwexact.formats.vocabulary.cells import is_cross
 from nwexact.shop.units import counted, listed, shown
@@ -59,6 +60,8 @@ def whole_line(document: dict[str, Any], place: str, transpose: bool) -> Plan:
         except InputError as error:
             raise InputError(f"{place}, {error}") from None
         plan.changeover_rows = rows.tolist()
-    if others := [key for key in document if key not in KEYS]:
+    lists, jobs = lists_in(document), len(plan.times)
+    plan.job_columns = listed_columns(lists, jobs, range(jobs), place)
+    if others := [key for key in document if key not in KEYS and key not in lists]:
         plan.notes.append(f"Left out {listed(others)}.")
     return plan

@@ -25,9 +25,13 @@ class Terms(NamedTuple):
     deadlines: Floats | None = None
     closed: tuple[Floats, ...] | None = None
 
+    def _calendars(self) -> dict[int, Floats]:
+        """The closed spans by their identity. Machines mostly share theirs, and years of shifts are many."""
+        return {id(spans): spans for spans in self.closed or ()}
+
     def moments(self) -> Floats:
         """The size of every finite date."""
-        parts = [np.zeros(1), self.due, self.release, self.deadlines, *(self.closed or ())]
+        parts = [np.zeros(1), self.due, self.release, self.deadlines, *self._calendars().values()]
         values = np.concatenate([part.ravel() for part in parts if part is not None])
         return np.abs(values[np.isfinite(values)])
 
@@ -36,7 +40,8 @@ class Terms(NamedTuple):
             return None if values is None else np.rint(np.minimum(values * scale, FOR_EVER)).astype(np.int64)
 
         dates: dict[str, Any] = {key: ticks(getattr(self, key)) for key in ("due", "release", "deadlines")}
-        dates["closed"] = self.closed and tuple(map(ticks, self.closed))
+        calendars = {key: ticks(spans) for key, spans in self._calendars().items()}
+        dates["closed"] = self.closed and tuple(calendars[id(spans)] for spans in self.closed)
         return dataclasses.replace(line, weights=ticks(self.weights, weight_scale), **dates)
 
 
@@ -67,28 +72,38 @@ def _per_job(given: Any, blank: float, place: str, jobs: Sequence[str]) -> Float
     return None if (values == blank).all() else values
 
 
-def joined_spans(given: Any, place: str) -> Floats:
-    """Sorted and apart, and without what is empty or over by time 0."""
+def _spans(given: Any, place: str) -> Floats:
+    is_table = isinstance(given, np.ndarray) and given.dtype == np.float64 and given.shape[1:] == (2,)
+    if is_table and not np.isnan(given).any():
+        return given
     try:
         pairs = [(start, end) for start, end in given]
     except (TypeError, ValueError):
         raise InputError(f"{place}: give pairs of a start and an end, like [(480, 510)].") from None
-    spans: list[list[float]] = []
-    for start, end in sorted((_number(start, None, place), _number(end, None, place)) for start, end in pairs):
-        if end < start:
-            raise InputError(f"{place}: the span from {start:g} to {end:g} ends before it starts. Swap the two.")
-        if spans and start <= spans[-1][1]:
-            spans[-1][1] = max(spans[-1][1], end)
-        elif end > max(start, 0):
-            spans.append([max(start, 0), end])
-    return np.array(spans).reshape(-1, 2)
+    return np.array([[_number(edge, None, place) for edge in pair] for pair in pairs]).reshape(-1, 2)
+
+
+def joined_spans(given: Any, place: str) -> Floats:
+    """Sorted and apart, and without what is empty or over by time 0."""
+    spans = _spans(given, place)
+    for start, end in spans[spans[:, 1] < spans[:, 0]][:1]:
+        raise InputError(f"{place}: the span from {start:g} to {end:g} ends before it starts. Swap the two.")
+    spans = np.maximum(spans, 0)
+    spans = spans[spans[:, 0] < spans[:, 1]]
+    starts, ends = spans[np.argsort(spans[:, 0])].T
+    reached = np.maximum.accumulate(ends)
+    opens = starts > np.concatenate([[-math.inf], reached])[:-1]
+    return np.column_stack([starts[opens], reached[np.roll(opens, -1)]])
 
 
 def _closed(given: Any, machines: Sequence[str]) -> tuple[Floats, ...] | None:
     if given is None:
         return None
     if isinstance(given, Mapping):
-        named = {str(machine): joined_spans(spans, f"closed, {machine}") for machine, spans in given.items()}
+        given = dict(given)
+        distinct = {id(spans): (spans, f"closed, {machine}") for machine, spans in given.items()}
+        joined = {key: joined_spans(*one) for key, one in distinct.items()}
+        named = {str(machine): joined[id(spans)] for machine, spans in given.items()}
         for unknown in named.keys() - set(machines):
             raise InputError(f'closed: there is no machine "{unknown}". Choose from {listed(list(machines))}.')
         closed = tuple(named.get(machine, np.zeros((0, 2))) for machine in machines)

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from nwexact.errors import InputError
+from nwexact.formats.plans.job_columns import lists_in
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.vocabulary.cells import rows_of
 from nwexact.formats.vocabulary.headings import role_of
@@ -132,11 +133,12 @@ def _from_matrix(document: dict[str, Any], key: str, place: str) -> Sheet:
         corner = "index" if "index" in document else "Job"
         headings, rows = [corner, *headings], [[job, *row] for job, row in zip(jobs, rows, strict=True)]
     known = {"name", "jobs", "job_names", "index", "machines", "machine_names", "columns", *TIMES_KEYS}
+    known |= (lists := lists_in(document)).keys()
     if others := [other[:40] for other in document if other not in known and other != key]:
         cure = " Give changeovers with --setups or --changeovers." * any(map(SETUP_KEY.search, others))
         cure += ' To read those in this file, add "nwexact": 1.' * ("changeovers" in others and key == "times")
         notes.append(f"Left out {listed(others)}.{cure}")
-    return Sheet(place, rows_of([headings, *rows], first=0), header=True, notes=notes)
+    return Sheet(place, rows_of([headings, *rows], first=0), header=True, notes=notes, lists=lists)
 
 
 def _from_nested(document: dict[str, Any], place: str) -> Sheet:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.plans.doubts import check_machines
+from nwexact.formats.plans.job_columns import named_in, recognised
 from nwexact.formats.plans.lots import family_column
 from nwexact.formats.plans.times import refuse_faulty
 from nwexact.formats.plans.totals import adds_up_columns
@@ -25,6 +26,8 @@ class Columns:
     family: int | None = None
     machines: list[int] = field(default_factory=list)
     setups: dict[int, int] = field(default_factory=dict)  # a machine's column, and the column of its setups
+    named: dict[str, int] = field(default_factory=dict)  # by the options for weights and dates
+    recognised: dict[int, str] = field(default_factory=dict)  # as weights or dates, by their headings
 
 
 def column_named(grid: Grid, name: str) -> int:
@@ -131,7 +134,10 @@ def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
     found = Columns(machines=[column_named(grid, name) for name in names_in(options.get("machines"))])
     if len(set(found.machines)) < len(found.machines):
         raise InputError("--machines names a column twice. List each machine once, in the order of the line.")
-    spoken_for = ignored(grid, options, dropped) | set(found.machines)
+    found.named = named_in(grid, options)
+    for role in (role for role, index in found.named.items() if index in found.machines):
+        raise InputError(f"--{role} and --machines both name {shown(options.get(role))}. Drop it from one of them.")
+    spoken_for = ignored(grid, options, dropped) | {*found.machines, *found.named.values()}
     free = [index for index in range(grid.width) if index not in spoken_for and not is_unit_column(grid, index)]
     found.job = column_named(grid, str(job)) if (job := options.get("job_column")) else _job_column(grid, free)
     free = [index for index in free if index != found.job]
@@ -152,6 +158,8 @@ def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
         )
 
     unused = [index for index in free if index not in found.machines and grid.role_of(index) != "index"]
+    found.recognised = recognised(grid, unused)
+    unused = [index for index in unused if index not in found.recognised]
     for columns, why in ((totals, "as a total"), (unused, "as not a machine. To choose the machines, use --machines")):
         if names := [grid.name_of(index) for index in columns]:
             grid.notes.append(f"Left out the column{'s' * (len(names) > 1)} {listed(names)}, {why}.")

@@ -6,6 +6,7 @@ from heuristics.path import Floats
 from nwexact.formats.options import ReadOptions
 from nwexact.formats.plans.columns import assign
 from nwexact.formats.plans.doubts import ignore_option
+from nwexact.formats.plans.job_columns import job_columns, listed_columns, name_lists, other_dates
 from nwexact.formats.plans.lots import Plan, families_in, keep_jobs, quantity_in, repeated
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
@@ -19,6 +20,7 @@ def _ends_in_a_sum(table: Floats) -> bool:
 
 
 def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
+    position = {row.number: at for at, row in enumerate(grid.rows)}
     columns = assign(grid, options, keep_jobs(grid, options))
     check_size(len(grid.rows), len(columns.machines), grid.place)
     timed = [*columns.machines, *columns.setups.values()]
@@ -52,8 +54,14 @@ def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
         plan.setups = np.zeros_like(times)
         plan.setups[:, [columns.machines.index(machine) for machine in columns.setups]] = table[:, times.shape[1] :]
         plan.notes.append(f"Read setup times from {listed([grid.name_of(i) for i in columns.setups.values()])}.")
+    jobs = [(name, [row]) for row, name in rows]
     if columns.family is not None:
-        plan.families = families_in(grid, columns.family, ((name, [row]) for row, name in rows))
+        plan.families = families_in(grid, columns.family, jobs)
+    plan.job_columns = job_columns(grid, columns.named, columns.recognised, jobs, reader.mark)
+    plan.other_dates = other_dates(grid)
+    if grid.lists:
+        lists = listed_columns(grid.lists, len(position), (position[row.number] for row, _ in rows), grid.place)
+        plan.job_columns += name_lists(lists, options, grid.place)
     if (column := columns.quantity) is None:
         return plan
     quantities = [quantity_in(grid, row, column, name) for row, name in rows]

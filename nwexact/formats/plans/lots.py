@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, names_in
+from nwexact.formats.plans.job_columns import JobColumn
 from nwexact.formats.plans.times import DURATION, refuse_faulty
 from nwexact.formats.plans.totals import drop_totals
 from nwexact.formats.tables.grid import Grid
@@ -41,6 +43,10 @@ class Plan:
     changeover_rows: Sequence[int] | None = None  # each job's row and column in them, where jobs share one
     families: Families | None = None
     files: tuple[str, ...] = ()  # that it was read from
+    job_columns: list[JobColumn] = field(default_factory=list)
+    other_dates: list[Any] = field(default_factory=list)  # left out, but they may tell whether the day comes first
+    closed: Grid | None = None  # the table of closed time
+    options: ReadOptions = field(default_factory=ReadOptions)  # that say how to read all of these
 
     def count_in(self, unit: str | None) -> None:
         """Take on the unit that a `TimeReader` read the times in."""
@@ -96,6 +102,8 @@ def repeated(plan: Plan, quantities: list[int], place: str) -> Plan:
         plan.notes.append(f"Left out {listed(none)}, with a quantity of 0.")
     plan.times, plan.products = plan.times[rows], [names[row] for row in rows]
     plan.setups = None if plan.setups is None else plan.setups[rows]
+    for column in plan.job_columns:
+        column.of_job = [column.of_job[row] for row in rows]
     if plan.families:
         plan.families.of_job = [plan.families.of_job[row] for row in rows]
     return plan

@@ -9,6 +9,7 @@ import numpy as np
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.plans.columns import column_named, ignored
+from nwexact.formats.plans.job_columns import job_columns, named_in, other_dates, recognised
 from nwexact.formats.plans.lots import Plan, families_in, family_column, keep_jobs, quantity_in, repeated
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
@@ -116,7 +117,8 @@ def _with_machine_units(grid: Grid, machine: int) -> None:
 
 
 def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: ReadOptions, unit: str | None) -> Plan:
-    left_out = ignored(grid, options, keep_jobs(grid, options, machine))
+    named = named_in(grid, options)
+    left_out = ignored(grid, options, keep_jobs(grid, options, machine)) | set(named.values())
     _with_machine_units(grid, machine)
     operations = _operations(grid, job, machine)
     route = _route(grid, operations, machine, options)
@@ -134,16 +136,19 @@ def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: Re
     )
     unused = set(range(grid.width)) - {job, machine, quantity, *timed, *reader.unit_columns.values()} - left_out
     family = family_column(grid, sorted(unused), options)
+    known = recognised(grid, sorted(unused))
     if names := [
         grid.name_of(index)
-        for index in sorted(unused)
+        for index in sorted(unused - known.keys())
         if index != family and grid.role_of(index) not in ("step", "index")
     ]:
         grid.notes.append(f"Left out the column{'s' * (len(names) > 1)} {listed(names)}.")
     plan = Plan(times, list(operations), route, [*grid.notes, *reader.finish()], setups[0] if setups else None)
     plan.count_in(reader.stated_unit)
+    jobs = [(name, own.values()) for name, own in operations.items()]
     if family is not None:
-        plan.families = families_in(grid, family, ((name, own.values()) for name, own in operations.items()))
+        plan.families = families_in(grid, family, jobs)
+    plan.job_columns, plan.other_dates = job_columns(grid, named, known, jobs, reader.mark), other_dates(grid)
     if quantity is None:
         return plan
     quantities: list[int] = []

@@ -64,4 +64,4 @@ def transposed(grid: Grid) -> Grid:
     if headings and by_job:
         headings[-1] = "Unit"
     unit = unit_in(grid.name_of(0)) or grid.unit
-    return Grid(f"{grid.place} (transposed)", headings, rows, grid.semicolons, grid.notes, units, unit)
+    return Grid(f"{grid.place} (transposed)", headings, rows, grid.semicolons, grid.notes, units, unit, grid.lists)

@@ -7,6 +7,7 @@ from nwexact.formats.plans.operation_rows import operation_columns, row_per_oper
 from nwexact.formats.plans.orientation import transposed, why_rows_are_machines
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.tables.table import find_grid
+from nwexact.shop.units import listed
 
 __all__ = ["Plan", "read_plan"]
 
@@ -15,6 +16,9 @@ def read_plan(sheet: Sheet, options: ReadOptions, unit: str | None = None) -> Pl
     """Times that state a unit come out in `unit`, or else in the first machine's."""
     grid = find_grid(sheet, options.get("header"))
     if columns := operation_columns(grid, options):
+        if grid.lists:
+            grid.notes.append(f"Left out {listed(list(grid.lists))}. With a row per operation, make each a column.")
+            grid.lists = {}
         return row_per_operation(grid, *columns, options, unit)
     why = why_rows_are_machines(grid, trust_labels=not options.get("job_column"))
     if why and not options.get("transpose"):

@@ -95,7 +95,7 @@ class TimeReader:
                 self.notes["Read times with one colon as h:mm. Write 0:mm:ss for minutes and seconds."] = None
         return datetime.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds).total_seconds()
 
-    def _value(self, cell: Any, column: int, place: str) -> tuple[float, str | None]:
+    def value(self, cell: Any, column: int, place: str) -> tuple[float, str | None]:
         """The time, and the unit if the cell has its own."""
         if isinstance(cell, datetime.date):
             raise InputError(f"{place}: {shown(cell)} is a date, not a time. Format the cell as a number or duration.")
@@ -142,7 +142,7 @@ class TimeReader:
             return 0.0
         else:
             refuse_faulty(self.grid, row, column, label)
-            time, own = self._value(cell, column, self.grid.where(row, column, label))
+            time, own = self.value(cell, column, self.grid.where(row, column, label))
             if isinstance(cell, str) and cell.count(":") != 1:
                 self.known[cell] = time, own
         if not time:
@@ -159,7 +159,7 @@ class TimeReader:
         """Have the times come out in the unit of these cells, which are the first machine's."""
         for row in rows if self.unit is None else []:
             if is_time(cell := row.cells[column]) and not isinstance(cell, Faulty):
-                time, own = self._value(cell, column, self.grid.where(row, column))
+                time, own = self.value(cell, column, self.grid.where(row, column))
                 if time:
                     self.unit = own if own == DURATION else self._stated(row, column, "") or own
                     return

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nwexact.errors import InputError
+from nwexact.formats.plans.job_columns import listed_columns
 from nwexact.formats.plans.plan import Plan
 from nwexact.formats.research.lines import Line, Lines
 from nwexact.formats.research.sections import JobTerms, Sections
@@ -112,8 +113,7 @@ class _Reader:
             plan.notes.clear()  # of doubts about the size, which the sections bear out
         plan.changeovers = sections.changeovers
         plan.notes += sections.notes
-        if given := sections.terms.given:
-            plan.notes.append(f"Left out the {' and the '.join(given)}: the schedule takes no account of them.")
+        plan.job_columns = listed_columns(sections.terms.given, sections.jobs, range(sections.jobs), self.place)
         return plan, sections.terms
 
     def plan(self, size_line: Line, jobs: int, machines: int, taillard: bool) -> Plan:

@@ -29,8 +29,8 @@ class JobTerms:
     weight: Floats | None = None
 
     @property
-    def given(self) -> list[str]:
-        return [noun for term, noun in NOUNS.items() if getattr(self, term) is not None]
+    def given(self) -> dict[str, list[float]]:
+        return {term: values.tolist() for term in NOUNS if (values := getattr(self, term)) is not None}
 
 
 class Sections:

@@ -4,7 +4,7 @@ import itertools
 from typing import Any
 
 from nwexact.errors import InputError
-from nwexact.formats.tables.header import SAMPLE_ROWS, counts_up, is_comment, usual
+from nwexact.formats.tables.header import SAMPLE_ROWS, counts_up, is_comment, is_date_row, usual
 from nwexact.formats.vocabulary.cells import Faulty, Row, is_time, is_word, text_of
 from nwexact.formats.vocabulary.headings import may_be_total, plain, role_of
 from nwexact.shop.units import shown
@@ -139,7 +139,7 @@ def _check_headers(header: Row | None, data: list[Row], place: str) -> None:
             is_header = is_apart and has_corner and (counts_up(row.filled[1:], 1) or counts_up(row.filled[1:], 0))
         else:
             is_header = sum(map(is_word, row.cells)) > 1 and (is_apart or has_corner or plain(row.filled[0]) == corner)
-        if is_header and after.n_times:
+        if is_header and after.n_times and not is_date_row(row):
             raise _two_tables(place, f"another starts in row {row.number}, with {_text(row)}")
 
 

@@ -25,6 +25,7 @@ class Sheet:
     semicolons: bool = False
     notes: list[str] = field(default_factory=list)
     merged: list[Merged] = field(default_factory=list)
+    lists: dict[str, list[Any]] = field(default_factory=dict)  # beside the table, each with a value per job
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Grid:
     notes: list[str]
     units: dict[int, str] = field(default_factory=dict)  # by column, as a row of units or an upper heading has them
     unit: str | None = None  # that a title gives for the whole table
+    lists: dict[str, list[Any]] = field(default_factory=dict)  # as in `Sheet`
 
     @property
     def width(self) -> int:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+from nwexact.formats.vocabulary.calendar import is_date
 from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, text_of
 from nwexact.formats.vocabulary.headings import is_measure, plain, role_of
 from nwexact.formats.vocabulary.words import unit_named
@@ -33,6 +34,11 @@ def is_unit_row(row: Row) -> bool:
     )
     unnamed = row.cells[0] is None or role_of(row.cells[0]) == "unit"
     return known == len(cells) or (unnamed and 2 * known > len(cells))
+
+
+def is_date_row(row: Row) -> bool:
+    """The jobs' dates, in a table with a row per machine."""
+    return role_of(row.filled[0]) in ("due", "deadline", "release") and any(map(is_date, row.filled[1:2]))
 
 
 def usual(counts: Iterable[int]) -> int:
@@ -75,7 +81,7 @@ def find_header(rows: list[Row], wanted: bool | None, notes: list[str]) -> tuple
         fits &= len(words) == width if is_comment(row) else len(row.cells) >= reach
         blank = len(words) > 2 and len(set(words[1:])) == 1 and (NO_VALUE.fullmatch(words[1]) or is_unit_row(row))
         skips_all = len(words) > 1 and all(map(is_dash, row.filled[1:]))
-        return fits and not row.n_times and not blank and not skips_all
+        return fits and not row.n_times and not blank and not skips_all and not is_date_row(row)
 
     candidates = [index for index in range(full) if could_head(rows[index])]
     telling = [

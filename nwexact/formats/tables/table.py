@@ -121,5 +121,5 @@ def find_grid(sheet: Sheet, header: bool | None = None) -> Grid:
         raise InputError(f"{sheet.place} holds no times. Give a row per job and a column per machine.")
     check_one_table(above, heading, data, sheet.place, notes)
     grid = _squared(sheet, heading, data, units | _units_by_column(unit_rows, data, sheet.place), notes)
-    grid.unit = unit_in_titles(above + aside)
+    grid.unit, grid.lists = unit_in_titles(above + aside), sheet.lists
     return grid

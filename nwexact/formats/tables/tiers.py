@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from nwexact.formats.tables.header import NO_VALUE, SAMPLE_ROWS, counts_up, is_comment, is_unit_row
+from nwexact.formats.tables.header import NO_VALUE, SAMPLE_ROWS, counts_up, is_comment, is_date_row, is_unit_row
 from nwexact.formats.vocabulary.cells import Merged, Row, is_dash, is_time, text_of
 from nwexact.formats.vocabulary.headings import LEFT_OUT, plain, role_of, unit_in, without_unit
 from nwexact.formats.vocabulary.words import unit_named
@@ -35,7 +35,7 @@ def _are_tiers(upper: Row, lower: Row, body: Row, merged: list[Merged]) -> bool:
     columns = range(corner + 1, max(len(body.cells), len(lower.cells)))
     groups = [cell for index in columns if (cell := _heading(upper, index)) is not None]
     leaves = [cell for index in columns if (cell := _heading(lower, index)) is not None]
-    if not groups or len(leaves) < 2 or is_unit_row(lower) or is_unit_row(upper):
+    if not groups or len(leaves) < 2 or is_unit_row(lower) or is_unit_row(upper) or is_date_row(lower):
         return False
     over, under = _heading(upper, corner), _heading(lower, corner)
     spanning = len(set(map(text_of, groups))) < len(leaves)

@@ -22,6 +22,7 @@ LEFT_OUT = ("job", "total", "other", *JOB_DATA)
 
 _JOB, _LABEL, _TIME = any_of("job"), any_of("label"), any_of("time")
 _SETUP = rf"{any_of('setup')}s?(?: times?)?"
+_WITH_A_UNIT = ("time", "setup", "total", "due", "deadline", "release")
 _NOT_TIMES = ("due", "deadline", "release", "weight", "priority", "commercial")
 
 
@@ -110,7 +111,7 @@ def _role_of_text(heading: str) -> str | None:
     if not (text := plain(heading).strip("$").replace("{", "").replace("}", "")):  # LaTeX's $d_{j}$
         return None
     name = plain(without_unit(heading))
-    return role if name != text and (role := _role(name)) in ("time", "setup", "total") else _role(text)
+    return role if name != text and (role := _role(name)) in _WITH_A_UNIT else _role(text)
 
 
 def role_of(heading: Any) -> str | None:

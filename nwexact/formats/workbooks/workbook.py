@@ -79,23 +79,27 @@ def _rows_with_times(page: Page) -> int:
     return sum(any(isinstance(cell, Faulty) or is_time(tidy(cell)) for cell in row) for row in filled)
 
 
-def chosen_sheets(found: list[Page], place: str, wanted: str | None, skip_hidden: bool) -> dict[str, Sheet]:
-    """The sheet that is `wanted`, or else each visible sheet that may hold a plan."""
+def chosen_sheets(
+    found: list[Page], place: str, wanted: str | None, skip_hidden: bool, taken: str | None = None
+) -> dict[str, Sheet]:
+    """The sheet that is `wanted`, or else each visible sheet that may hold a plan and is not `taken`."""
     pages = {page.name: page for page in found}
     notes = []
     if wanted is not None:
         chosen = [list(pages)[choose(list(pages), wanted, place, "sheet")]]
     else:
+        if taken is not None and len(pages) > 1:
+            del pages[list(pages)[choose(list(pages), taken, place, "sheet")]]
         timed = {name: _rows_with_times(page) for name, page in pages.items() if page.visible}
         plans = {name: rows for name, rows in timed.items() if role_of(name) != "setup" and not setup_of(name)} or timed
         chosen = [name for name, rows in plans.items() if rows >= min(2, max(plans.values())) > 0] or list(pages)[:1]
         if others := [name for name, page in pages.items() if page.rows and name not in chosen]:
-            cure = "--sheet, --setups FILE:SHEET or --changeovers FILE:SHEET"
+            cure = "--sheet, --setups FILE:SHEET, --changeovers FILE:SHEET or --closed FILE:SHEET"
             notes.append(f"Left out the sheet{'s' * (len(others) > 1)} {listed(others)}. To use one, give {cure}.")
     if not chosen:
         raise _unreadable(place)
     sheets = {}
     for name in chosen:
-        sheets[name] = sheet_of(pages[name], f"{place}, sheet {name}" if len(pages) > 1 else place, skip_hidden)
+        sheets[name] = sheet_of(pages[name], f"{place}, sheet {name}" if len(found) > 1 else place, skip_hidden)
         sheets[name].notes[:0] = notes
     return sheets

@@ -2,12 +2,15 @@
 
 import csv
 import io
+from datetime import datetime, timedelta
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import nwexact
+from nwexact.instance import shop_of
 from support import FIXTURES
+from validation.checker import FOR_EVER
 
 QUICK = settings(deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
 NAMES = ["Pea soup", "Purée", "a,b", 'the "best"', "=1+1", "x;y", "[bold]", "Größe 2", "#5", "O'Neil", "<b>", "A|B"]
@@ -106,6 +109,54 @@ def planners_sheets(draw):
 def test_units_tiers_subtotals_and_languages_read_back(tmp_path, sheet):
     (tmp_path / "plan").write_bytes(sheet[0])
     assert nwexact.read(tmp_path / "plan").times.tolist() == sheet[1]
+
+
+DATE_FORMS = {  # and what --dates must say of each
+    "%Y-%m-%d %H:%M": None,
+    "%Y-%m-%dT%H:%M:%S": None,
+    "%d.%m.%Y %H:%M": "dmy",
+    "%d/%m/%y %H:%M": "dmy",
+    "%m/%d/%Y %I:%M %p": "mdy",
+    "%a, %d %b %Y %H:%M": None,
+    "%B %d, %Y %I:%M %p": None,
+    "%Y年%m月%d日 %H:%M": None,
+}
+START = datetime(2027, 1, 4, 6)
+
+
+@st.composite
+def dated_sheets(draw):
+    job, _, due, *_ = draw(st.sampled_from(LANGUAGES))
+    form, layout = draw(st.sampled_from(list(DATE_FORMS))), draw(st.sampled_from(["job", "machine", "operation"]))
+    minutes = draw(st.lists(st.none() | st.integers(-3000, 90_000), min_size=2, max_size=5))
+    dates = ["" if one is None else (START + timedelta(minutes=one)).strftime(form) for one in minutes]
+    rows = [[job, "Mix", "Bake"], *([f"Lot {at}", 10 + at, 30] for at in range(len(dates)))]
+    if layout == "operation":
+        rows = [["Job", "Machine", "Time", due]]
+        rows += [[f"Lot {at}", machine, 10, date] for at, date in enumerate(dates) for machine in ("Mix", "Bake")]
+    else:
+        at = draw(st.integers(1, 3))
+        rows = [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, [due, *dates], strict=True)]
+    if layout == "machine":
+        rows = list(zip(["Machine", *rows[0][1:]], *rows[1:], strict=True))
+    text = io.StringIO()
+    csv.writer(text, delimiter=draw(st.sampled_from(",;\t"))).writerows(rows)
+    return text.getvalue().encode(), minutes, DATE_FORMS[form]
+
+
+@settings(QUICK, max_examples=200)
+@given(dated_sheets(), st.booleans())
+def test_dates_read_back_or_are_refused_but_never_swapped(tmp_path, sheet, says_order):
+    data, minutes, order = sheet
+    (tmp_path / "plan").write_bytes(data)
+    instance = nwexact.read(tmp_path / "plan", start=START, dates=order if says_order else None)
+    assert instance.machine_names == ("Mix", "Bake") and shop_of(instance).line.due is None
+    try:
+        due = shop_of(instance, "tardiness").line.due
+    except nwexact.InputError as error:
+        assert order and not says_order and "--dates dmy" in str(error)
+    else:
+        assert due.tolist() == [FOR_EVER if one is None else one for one in minutes]
 
 
 def assert_read_or_refused(file, data):

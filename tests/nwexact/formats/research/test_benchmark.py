@@ -3,6 +3,7 @@ import pytest
 
 import nwexact
 from nwexact.formats.research.benchmark import read_benchmark
+from nwexact.instance import shop_of
 from support import SHARED, every_value, needs_shared
 
 TIMES = [[5, 1, 7], [2, 9, 4], [8, 3, 6], [4, 4, 2]]
@@ -130,10 +131,12 @@ def test_setups_twice_are_refused(saved):
         "4 3\n" + JOB_ROWS + "Due dates: 20 12 30 40\nWeights\n1\n2\n3\n4\n",
     ],
 )
-def test_due_dates_are_left_out_with_a_note(saved, text):
+def test_due_dates_serve_only_the_objectives_or_the_option_that_want_them(saved, text):
     instance = nwexact.read(saved(text))
     assert instance.times.tolist() == TIMES
-    assert "due dates" in instance.notes[-1]
+    assert shop_of(instance).line.due is None and "--due due" in " ".join(instance.notes)
+    for shop in (shop_of(instance, "late"), shop_of(nwexact.read(saved(text), due="due"))):
+        assert shop.line.due[[0, 1, 3]].tolist() == [20, 12, 40]
 
 
 def test_terms_are_kept_by_job():

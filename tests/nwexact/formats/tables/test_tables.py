@@ -158,7 +158,7 @@ def test_what_is_left_out_is_named_and_can_be_brought_back(read, heading):
 @pytest.mark.parametrize(
     ("content", "message", "options", "times"),
     [
-        (with_column("Due in days", [1, 2, 3]), "--ignore", {"ignore": ["Due in days"]}, TIMES),
+        (with_column("Due offset", [1, 2, 3]), "--ignore", {"ignore": ["Due offset"]}, TIMES),
         ("Job;A\nx;1.234\n", "--decimal", {"decimal": ","}, [[1234]]),
         ("Job;A\nx;1,234\n", "--decimal", {"decimal": ","}, [[1.234]]),
         ("5 2\n3 4\n", "--no-header", {"header": False}, [[5, 2], [3, 4]]),

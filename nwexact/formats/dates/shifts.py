@@ -1,0 +1,116 @@
+"""Working hours, such as "Mon-Fri 06:00-22:00", and the closed time that they leave."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from heuristics.path import Floats
+from nwexact.errors import InputError
+from nwexact.formats.dates.timeline import DAY, MILLISECOND, Timeline
+from nwexact.formats.vocabulary.calendar import time_of_day, weekday_named
+from nwexact.shop.terms import joined_spans
+from nwexact.shop.units import MILLISECONDS, shown
+
+DAY_LENGTH, WEEK_LENGTH = MILLISECONDS["days"], MILLISECONDS["weeks"]
+MOST_SPANS = 500_000
+A_MONDAY = datetime(2024, 1, 1)
+EVERY_DAY = range(7)
+
+_TO, _CLOCK, _WORD = r"\s*(?:[-\u2010-\u2015~]|\bto\b)\s*", r"\d[\d:.h]*(?: ?[ap]\.?m\b\.?)?", r"[^\W\d]+\.?"
+_ITEM = re.compile(
+    rf"(?:(?P<opens>{_CLOCK}){_TO}(?P<closes>{_CLOCK})|(?P<first>{_WORD})(?:{_TO}(?P<last>{_WORD}))?)(?:[\s,:&+]|and\b)*"
+)
+
+
+def _unreadable(part: str, piece: str) -> InputError:
+    return InputError(
+        f"--shifts {shown(part)}: cannot read {shown(piece)}. "
+        'Write days and hours like "Mon-Fri 06:00-14:00,14:00-22:00; Sat 06:00-12:00".'
+    )
+
+
+def _days(item: re.Match[str], part: str) -> Sequence[int]:
+    if item["first"] == "daily":
+        return EVERY_DAY
+    first, last = weekday_named(item["first"]), weekday_named(item["last"] or item["first"])
+    if first is None or last is None:
+        raise _unreadable(part, item[0].strip())
+    return [(first + later) % 7 for later in range((last - first) % 7 + 1)]
+
+
+def _hours(item: re.Match[str], part: str) -> tuple[timedelta, timedelta]:
+    """A shift that does not end after it opens ends on the next day."""
+    opens, closes = time_of_day(item["opens"]), time_of_day(item["closes"])
+    if opens is None or closes is None:
+        raise _unreadable(part, item[0].strip())
+    return opens, closes + DAY * (closes <= opens)
+
+
+def _shifts_in(part: str) -> Iterator[tuple[timedelta, timedelta]]:
+    """From Monday 00:00. Hours belong to the days before them, and days without hours are worked whole."""
+    text, at, days, has_hours = part.casefold(), 0, list[int](), False
+    while at < len(text):
+        if not (item := _ITEM.match(text, at)):
+            raise _unreadable(part, text[at:])
+        at = item.end()
+        if item["first"]:
+            days, has_hours = [*([] if has_hours else days), *_days(item, part)], False
+        else:
+            (opens, closes), has_hours = _hours(item, part), True
+            yield from ((day * DAY + opens, day * DAY + closes) for day in days or EVERY_DAY)
+    if not has_hours:
+        yield from ((day * DAY, (day + 1) * DAY) for day in days)
+
+
+def weekly_stretches(shifts: str | Sequence[str]) -> Floats:
+    """The stretches of work that open in one week, in milliseconds from Monday 00:00. Empty if work never stops."""
+    texts = [shifts] if isinstance(shifts, str) else map(str, shifts)
+    parts = [part.strip() for text in texts for part in re.split(r"[;\n]", text)]
+    week = np.array([[edge // MILLISECOND for edge in shift] for part in parts for shift in _shifts_in(part)])
+    if not len(week):
+        raise _unreadable(";".join(parts), ";".join(parts))
+    around = joined_spans(np.concatenate([week + later * WEEK_LENGTH for later in range(4)]), "--shifts")
+    return around[(around[:, 0] >= 2 * WEEK_LENGTH) & (around[:, 0] < 3 * WEEK_LENGTH)] - 2 * WEEK_LENGTH
+
+
+def _cycle(stretches: Floats) -> tuple[Floats, int]:
+    """The stretches of one day if every day is alike, or else of the week; and how long that is."""
+    daily = stretches[stretches[:, 0] < DAY_LENGTH]
+    is_daily = np.array_equal(stretches, np.concatenate([daily + day * DAY_LENGTH for day in EVERY_DAY]))
+    return (daily, DAY_LENGTH) if is_daily else (stretches, WEEK_LENGTH)
+
+
+def _cycles_needed(stretches: Floats, period: int, needs: Floats) -> float:
+    """How many cycles any order takes at most, once only the shifts hold it up.
+
+    A stretch takes at least as many jobs as it would if each needed the most. If that is none, each job still fits
+    within one more cycle, if it fits at all.
+    """
+    per_cycle = ((stretches[:, 1] - stretches[:, 0]) // max(needs.max(), 1)).sum()
+    return len(needs) / per_cycle if per_cycle else len(needs) + needs.sum() / period
+
+
+def off_shift(shifts: str | Sequence[str], timeline: Timeline, needs: Floats, settled: float) -> Floats:
+    """The closed spans up to a horizon that no order can pass, and then one that never ends.
+
+    `needs` has each job's time with its longest setup. From `settled` on, no release or other closed time is to come.
+    """
+    stretches = weekly_stretches(shifts)
+    start = timeline.take_start("--shifts goes by the calendar")
+    unit = MILLISECONDS[timeline.take_unit()]
+    if not len(stretches):
+        return np.zeros((0, 2))
+    stretches, period = _cycle(stretches)
+    into_cycle = round((start - A_MONDAY) / MILLISECOND) % period
+    cycles = (into_cycle + settled * unit) / period + _cycles_needed(stretches, period, needs * unit)
+    if not cycles * len(stretches) < MOST_SPANS:
+        raise InputError(
+            f"--shifts: the plan may run for {cycles * period / WEEK_LENGTH:,.0f} weeks, too many to lay out. "
+            'Check --unit and the latest dates, and write "never" for a changeover that must not happen.'
+        )
+    openings = np.arange(-1, math.ceil(cycles) + 1)[:, None] * period - into_cycle
+    edges = np.concatenate([[-math.inf], (openings + stretches.ravel()).ravel(), [math.inf]])
+    return np.maximum(edges.reshape(-1, 2) / unit, 0)

@@ -1,0 +1,144 @@
+"""Which of a plan's weights and dates a run uses, and their values."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from heuristics.path import Floats
+from nwexact.errors import InputError
+from nwexact.formats.dates.cells import MomentReader, is_blank, number_reader
+from nwexact.formats.dates.closed import closed_spans
+from nwexact.formats.dates.day_order import DayOrder
+from nwexact.formats.dates.shifts import off_shift
+from nwexact.formats.dates.timeline import Timeline
+from nwexact.formats.plans.job_columns import NOUNS, JobColumn
+from nwexact.formats.plans.plan import Plan
+from nwexact.formats.plans.times import refuse_faulty
+from nwexact.formats.vocabulary.cells import Row, is_time, text_of
+from nwexact.shop.objectives import OBJECTIVES
+from nwexact.shop.units import clipped, shown
+
+KEYWORDS = {"weight": "weights", "due": "due", "release": "release", "deadline": "deadlines"}  # of `Instance`
+NOT_YET_WEIGHTS = {"priority": "since 1 may mean the highest priority", "measure": "since it measures the product"}
+_WEIGHTED = [name for name, objective in OBJECTIVES.items() if objective.weighted]
+
+
+class Resolved(NamedTuple):
+    terms: dict[str, Any]  # as keywords of `Instance`
+    notes: list[str]
+    start: datetime | None  # if dates or shifts were counted from it
+    unit: str | None  # if something was converted to it
+
+
+def has_spare_columns(plan: Plan) -> bool:
+    """Whether the weighted objectives see more of the plan than the others."""
+    return any(column.role in NOUNS and not column.named for column in plan.job_columns)
+
+
+def _option(role: str, column: JobColumn) -> str:
+    name = clipped(column.heading)
+    return f"--{role} {name}" if re.fullmatch(r"\w+", name) else f'--{role} "{name}"'
+
+
+def _left_out(column: JobColumn, is_replaced: bool) -> str:
+    start = f"Left out the {column.noun} {clipped(column.heading)}" + ", as not a machine" * (column.noun == "column")
+    if is_replaced:
+        return f"{start}. The {NOUNS.get(column.role, 'weights')} come from elsewhere."
+    if why := NOT_YET_WEIGHTS.get(column.role):
+        return f"{start}. It is not a weight, {why}. If a larger number counts more, use {_option('weight', column)}."
+    objectives = f"{', '.join(_WEIGHTED[:-1])} and {_WEIGHTED[-1]}"
+    return f"{start}. It gives the {NOUNS[column.role]} with {_option(column.role, column)}, or under {objectives}."
+
+
+def _chosen(plan: Plan, given: dict[str, Any], weighted: bool, timeline: Timeline) -> list[JobColumn]:
+    taken = {role for role, keyword in KEYWORDS.items() if given[keyword] is not None}
+    chosen = [column for column in plan.job_columns if column.named and column.role not in taken]
+    taken |= {column.role for column in chosen}
+    for role in NOUNS if weighted else ():
+        fitting = [column for column in plan.job_columns if column.role == role and role not in taken]
+        if fitting[1:]:
+            raise InputError(
+                f"{fitting[0].cells.place}: both {shown(fitting[0].heading)} and {shown(fitting[1].heading)} may hold "
+                f"the {NOUNS[role]}. Name one, as in {_option(role, fitting[0])}."
+            )
+        chosen += fitting
+    for column in plan.job_columns:
+        if any(column is one for one in chosen):
+            timeline.note(f"Read the {NOUNS[column.role]} from the {column.noun} {clipped(column.heading)}.")
+        elif column.role in NOUNS:
+            timeline.note(_left_out(column, column.role in taken))
+        else:
+            timeline.note(_left_out(column, "weight" in taken | {one.role for one in chosen}))
+    return chosen
+
+
+def _weight_reader(column: JobColumn, timeline: Timeline) -> Callable[[Row, str], float | None]:
+    numbers = number_reader(column.cells, 0, timeline.options, column.decimal_mark)
+
+    def read(row: Row, label: str) -> float | None:
+        refuse_faulty(column.cells, row, 0, label)
+        cell, place = row.cells[0], column.cells.where(row, 0, label)
+        if is_blank(cell):
+            return None
+        if is_time(cell) and not text_of(cell).startswith("-"):
+            weight, unit = numbers.value(cell, 0, place)
+            if unit is None:
+                return weight
+        raise InputError(
+            f"{place}: {shown(cell)} is not a weight. Write a number of 0 or more, or leave it blank for 1."
+        )
+
+    return read
+
+
+def _values(column: JobColumn, timeline: Timeline, order: DayOrder) -> list[float | None]:
+    """One for each job."""
+    if column.fault:
+        raise InputError(column.fault)
+    rows, read = column.cells.rows, None
+    if rows and column.role == "weight":
+        read = _weight_reader(column, timeline)
+    elif rows:
+        read = MomentReader(column.cells, 0, timeline, order, column.role != "release", column.decimal_mark).read
+    values = [read(row, label) for row, label in zip(rows, column.labels, strict=True) if read]
+    for own in column.of_job:
+        for at in (at for at in own if values[at] != values[own[0]]):
+            raise InputError(
+                f"{column.cells.where(rows[at], 0, column.labels[at])}: {shown(rows[at].cells[0])}, but row "
+                f"{rows[own[0]].number} has {shown(rows[own[0]].cells[0])}. Give the job one value."
+            )
+    return [values[own[0]] if own else None for own in column.of_job]
+
+
+def _closed(plan: Plan, machines: Sequence[str], release: Any, needs: Callable[[], Floats], timeline: Timeline) -> Any:
+    spans = closed_spans(plan.closed, list(machines), timeline) if plan.closed else []
+    shared = np.array([span[:2] for span in spans if span.machine is None]).reshape(-1, 2)
+    if shifts := plan.options.get("shifts"):
+        moments = [0, *(release or ()), *(edge for span in spans for edge in span[:2])]
+        settled = max(moment for moment in moments if moment is not None and math.isfinite(moment))
+        shared = np.concatenate([shared, off_shift(shifts, timeline, needs(), settled)])
+    closed = dict.fromkeys(machines, shared)
+    for machine in {span.machine for span in spans if span.machine is not None}:
+        closed[machines[machine]] = np.concatenate([shared, [span[:2] for span in spans if span.machine == machine]])
+    return closed
+
+
+def resolved(
+    plan: Plan, machines: Sequence[str], given: dict[str, Any], needs: Callable[[], Floats], weighted: bool
+) -> Resolved:
+    """The terms that are `given`, and those of the plan: the named ones, and if `weighted` the recognised ones too.
+
+    `needs` gives each job's time with its longest setup.
+    """
+    timeline, terms = Timeline(plan), dict(given)
+    if chosen := _chosen(plan, given, weighted, timeline):
+        cells = [cell for column in plan.job_columns for cell in column.cells.column(0)]
+        order = DayOrder([*cells, *plan.other_dates], timeline)
+        terms |= {KEYWORDS[column.role]: _values(column, timeline, order) for column in chosen}
+    if plan.closed or plan.options.get("shifts"):
+        terms["closed"] = _closed(plan, machines, terms["release"], needs, timeline)
+    return Resolved(terms, list(timeline.notes), timeline.start, timeline.unit)
