@@ -18,7 +18,8 @@ from nwexact.shop.units import clipped, shown
 NO_MOMENT = re.compile(r"n/?a|none|null|nan|nat|never|\+?inf|∞", re.IGNORECASE)
 COMPACT_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 TIMESTAMP = re.compile(r"[1-3]\d{9}000")  # milliseconds since 1970, as pandas writes dates in JSON
-DAY_ZERO = datetime.datetime(1899, 12, 30)  # of a spreadsheet's day numbers
+DAY_ZERO = datetime.date(1899, 12, 30)  # of a spreadsheet's day numbers
+NEAR_DAYS = 366
 NEAR_YEARS = 3  # a year of two digits must be this close to the start's, or it may have been the day
 
 
@@ -34,6 +35,12 @@ def clock_in(cell: Any) -> datetime.timedelta | None:
         return None
     text = re.sub(r"(?i) ?uhr$", "", cell)
     return time_of_day(text) if ":" in text or not is_time(cell) else None
+
+
+def _is_day_number(cell: Any, start: datetime.datetime | None) -> bool:
+    """Whether the cell is what a spreadsheet stores for a date near the start."""
+    whole = re.fullmatch(r"([0-9]{5})([.,][0-9]+)?", text_of(cell))
+    return bool(start and whole and abs(int(whole[1]) - (start.date() - DAY_ZERO).days) <= NEAR_DAYS)
 
 
 def number_reader(grid: Grid, column: int, options: ReadOptions, decimal_mark: str | None) -> TimeReader:
@@ -55,6 +62,7 @@ class MomentReader:
         cells = [cell for cell in grid.column(column) if not is_blank(cell)]
         self.has_hours = any(isinstance(cell, datetime.datetime) and cell.time() != datetime.time() for cell in cells)
         self.are_coded = any(all(form.fullmatch(text_of(cell)) for cell in cells) for form in (COMPACT_DATE, TIMESTAMP))
+        self.may_be_day_numbers = all(_is_day_number(cell, timeline.given_start) for cell in cells)
         with_colon = [
             cell for cell in cells if isinstance(cell, datetime.timedelta) or (is_time(cell) and ":" in str(cell))
         ]
@@ -115,11 +123,10 @@ class MomentReader:
             raise InputError(
                 f"{what} has no unit, and the plan's times are durations. Add it to the heading, as in Due (min)."
             )
-        start = self.timeline.given_start
-        if start and abs(number - (start.replace(tzinfo=None) - DAY_ZERO).days) < 366:
-            self.timeline.note(
-                f"Read the numbers in {self.name} as times since the start. If they are a spreadsheet's dates, "
-                "format them as dates."
+        if self.may_be_day_numbers:
+            raise InputError(
+                f"{what} may be a spreadsheet's number for a date. Format the column as dates, or if it holds times "
+                "since the start, add their unit to the heading, as in Due (min)."
             )
         return number
 

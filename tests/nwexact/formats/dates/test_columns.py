@@ -93,6 +93,7 @@ def test_a_due_date_as_people_write_it(read, cell, minutes):
         (with_column("Due", "4/1/2027", "13/1/2027", "1/14/2027"), {}, 'both "13/1/2027" and "1/14/2027"'),
         (with_column("Due", "13/1/2027"), {"dates": "mdy"}, "does not have the month first"),
         (with_column("Due", "2027-13-01"), {}, "not a day of the calendar"),
+        (with_column("Due", "46391", "46392,5"), {}, "number for a date"),
         (with_column("Due", "27-01-04"), {}, "would be in 2004"),
         (with_column("Due", "10", "week 4/27"), {}, "row 3 .* not a date or a time"),
         (with_column("Due", "10", "#N/A"), {}, "row 3 .* cannot be read"),
