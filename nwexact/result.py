@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from nwexact._version import __version__
 from nwexact.instance import Instance, shop_of
 from nwexact.outputs.saving import save
-from nwexact.outputs.timetable import Clock, Operation, operations
+from nwexact.outputs.timetable import Clock, Operation, late_records, operations
 from nwexact.shop.data import Shop, fingerprint
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.solution import Solution, gap_percent, input_order_value
@@ -17,6 +17,7 @@ from nwexact.system.files import FilePath
 __all__ = ["Operation", "Progress", "Result"]
 
 FORMAT = 1
+LABEL_WIDTH = 23  # of the summary, unless a label needs more
 
 
 class Progress(NamedTuple):
@@ -77,6 +78,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints and `verify` reads."""
+        solution = solution_of(self)
         return {
             "format": FORMAT,
             "instance": self.instance.name,
@@ -92,6 +94,7 @@ class Result:
             "bound_by": self._bound_by,
             "first": list(self.first),
             "sequence": self.sequence,
+            **({"late_jobs": late_records(solution)} if solution.has_due_dates else {}),
             "input_order_value": self.input_order_value,
             "gain_percent": self.gain_percent,
             "seconds": round(self.seconds, 4),
@@ -108,7 +111,7 @@ class Result:
         """Every operation, job by job. Times count from 0 in the input's unit, or are datetimes from `start`.
 
         `unit` says what plain times count: "seconds", "minutes", "hours" or "days". By default it is the unit in
-        the machines' headings, or else minutes.
+        the machines' headings, or else minutes. A plan whose dates were read against a start keeps that start and unit.
         """
         solution = solution_of(self)
         return list(operations(solution, Clock.of(solution.shop, start, unit)))
@@ -120,7 +123,8 @@ class Result:
 
     def __str__(self) -> str:
         lines = solution_of(self).facts() | {"Order": ", ".join(self.sequence)}
-        return "\n".join(f"{label:<23}{text}" for label, text in lines.items())
+        width = max(LABEL_WIDTH, *(len(label) + 2 for label in lines))
+        return "\n".join(f"{label:<{width}}{text}" for label, text in lines.items())
 
 
 def _shop_of(result: Result) -> Shop:

@@ -1,6 +1,5 @@
 """When each operation starts and ends."""
 
-import re
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
@@ -11,30 +10,35 @@ from heuristics.path import Ints
 from nwexact.errors import InputError
 from nwexact.outputs.tables import Cell, Figure, Table, csv_text
 from nwexact.shop.data import Shop
-from nwexact.shop.solution import Solution
-from nwexact.shop.units import MILLISECONDS, format_time, in_units
-from validation.checker import simulate
+from nwexact.shop.durations import spelt_out
+from nwexact.shop.moments import UNIT_ASSUMED, USUAL_UNIT, known_unit, start_moment
+from nwexact.shop.solution import Delivery, Solution
+from nwexact.shop.units import MILLISECONDS, clipped, in_units
+from validation.checker import FOR_EVER, Line, simulate
 
 SECONDS = {unit: length / 1000 for unit, length in MILLISECONDS.items()}
-CHOICES = ("seconds", "minutes", "hours", "days")  # for --unit; a sheet may state others
-SHORT = {"s": "seconds", "sec": "seconds", "secs": "seconds", "min": "minutes", "mins": "minutes", "h": "hours"}
-SHORT |= {"hr": "hours", "hrs": "hours", "d": "days"}
 
 
-def _unit_named(word: str) -> str | None:
-    word = word.strip().lower()
-    return next((unit for unit in (SHORT.get(word), word, word + "s") if unit in CHOICES), None)
+def _check_as_read(shop: Shop, start: datetime, unit: str, read_in: str) -> None:
+    """The plan's dates have become times from its start, so another start or unit would move every one of them."""
+    if start != shop.start:
+        raise InputError(
+            f"The dates of {shop.name} were read against the start {shop.start}, not {start}. "
+            "Leave the start out here, or read the plan again with the new one."
+        )
+    if unit != read_in:
+        raise InputError(
+            f"The dates of {shop.name} were read with times in {read_in}, not {unit}. "
+            "Leave the unit out here, or read the plan again with the new one."
+        )
 
 
-def _moment(start: datetime | str) -> datetime:
-    if isinstance(start, datetime):
-        return start
-    text = re.sub(r"(^|[ T])(\d:)", r"\g<1>0\2", str(start).strip())
-    try:
-        only_time = re.match(r"\d\d:", text)
-        return datetime.combine(date.today(), time.fromisoformat(text)) if only_time else datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f'The start is "{start}". Write it like "2027-01-04 06:00", or 06:00 for today.') from None
+def _latest_end(line: Line) -> int:
+    """No order ends later: all the work, one job at a time, after the last moment that a job can wait for."""
+    waits = [line.release, *(spans[:, 1] for spans in line.closed or ())]
+    waited = max((int(part[part < FOR_EVER].max(initial=0)) for part in waits if part is not None), default=0)
+    setups = sum(int(part.max()) for part in (line.setups, line.changeovers) if part is not None)
+    return waited + int(line.times.sum()) + len(line.times) * setups
 
 
 class Operation(NamedTuple):
@@ -58,25 +62,34 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, shop: Shop, start: datetime | str | None, unit: str | None) -> "Clock":
-        if unit is not None and _unit_named(unit) is None:
-            raise InputError(f'There is no unit "{unit}". Choose from {", ".join(CHOICES)}.')
-        bracketed = (re.search(r"[(\[](\w+)[)\]]$", name) for name in shop.machine_names)
-        stated = {_unit_named(match[1]) for match in bracketed if match} - {None}
-        own = shop.unit or (stated.pop() if len(stated) == 1 else None)
-        known = "seconds" if shop.clock else _unit_named(unit) if unit else own
-        if start is None:
+        """A plan whose dates were read against a start has that start, unless the caller gives one."""
+        known = known_unit(unit, shop.unit, shop.clock, shop.machine_names)
+        if (start := shop.start if start is None else start) is None:
             return cls(shop.scale, None, known)
-        note = None if known else "Took the times as minutes. If they are not, use --unit."
-        clock = cls(shop.scale, _moment(start), known or "minutes", note)
-        line = shop.line
-        setups = sum(int(part.max()) for part in (line.setups, line.changeovers) if part is not None)
-        try:
-            clock.at(int(line.times.sum()) + shop.n_jobs * setups)
-        except OverflowError:
-            raise InputError(
-                f"In {clock.unit}, the plan may run past the year 9999. Check --unit and --start."
-            ) from None
+        note = None if known or shop.start else UNIT_ASSUMED
+        moment, known = start_moment(start), known or USUAL_UNIT
+        if shop.start:
+            read_in = known_unit(None, shop.unit, shop.clock, shop.machine_names) or USUAL_UNIT
+            _check_as_read(shop, moment, known, read_in)
+        clock = cls(shop.scale, moment, known, note)
+        clock._check_calendar(shop)
         return clock
+
+    def _check_calendar(self, shop: Shop) -> None:
+        line = shop.line
+        if self.within_calendar(_latest_end(line)) is None:
+            waits = ", and the latest release and closed time" * line.has_dates
+            raise InputError(f"In {self.unit}, the plan may run past the year 9999. Check --unit and --start{waits}.")
+        if line.due is not None and self.within_calendar(min(0, int(line.due.min()))) is None:
+            job = clipped(shop.job_names[line.due.argmin()])
+            raise InputError(f"In {self.unit}, {job} is due before the year 1. Check its due date, --unit and --start.")
+
+    def within_calendar(self, ticks: int | None) -> float | datetime | None:
+        """As `at`, but None for what has no date, such as the end of 9999-12-31, which planners write for never."""
+        try:
+            return None if ticks is None else self.at(ticks)
+        except OverflowError:
+            return None
 
     def at(self, ticks: int) -> float | datetime:
         if self.start is None or self.unit is None:
@@ -118,24 +131,66 @@ def as_records(solution: Solution, clock: Clock) -> list[dict[str, Any]]:
     ]
 
 
-def as_csv(solution: Solution, clock: Clock) -> str:
-    def cell(value: Any) -> Cell:
-        return format_time(value, clock=True) if solution.shop.clock and not isinstance(value, datetime) else value
+def late_records(solution: Solution) -> list[dict[str, Any]]:
+    """For JSON: the late jobs in their order, with times in the input's unit."""
+    number = solution.shop.in_units
+    return [
+        {"job": one.job, "due": number(one.end - one.late_by), "end": number(one.end), "late_by": number(one.late_by)}
+        for one in solution.late
+    ]
 
-    columns = len(Operation._fields) - (not solution.shop.has_setups)
-    rows = ([*operation[:3], *map(cell, operation[3:columns])] for operation in operations(solution, clock))
-    return csv_text([Operation._fields[:columns], *rows])
+
+def due_cells(delivery: Delivery, clock: Clock) -> tuple[float | datetime | None, float | None]:
+    """A job's due date, and how late it is in the input's unit. Both are None if it has no due date."""
+    due = clock.within_calendar(delivery.due)
+    return due, None if due is None else in_units(delivery.late_by, clock.scale)
+
+
+def show_time(shop: Shop, time: float) -> str:
+    """As `Shop.show`, for a time that may lie before 0."""
+    return "-" * (time < 0) + shop.show(abs(time))
+
+
+def show_lateness(solution: Solution, clock: Clock, delivery: Delivery) -> str:
+    length = solution.shop.in_units(delivery.late_by)
+    return spelt_out(length, clock.unit) if clock.start and clock.unit else solution.shop.show(length)
+
+
+def as_csv(solution: Solution, clock: Clock) -> str:
+    shop = solution.shop
+
+    def cell(value: Any) -> Cell:
+        if value is None:
+            return ""
+        return show_time(shop, value) if shop.clock and not isinstance(value, datetime) else value
+
+    def row(operation: Operation) -> list[Cell]:
+        dates = due_cells(solution.deliveries[operation.position - 1], clock) if dated else ()
+        return [*operation[:3], *map(cell, (*operation[3:columns], *dates))]
+
+    columns, dated = len(Operation._fields) - (not shop.has_setups), solution.has_due_dates
+    return csv_text([Operation._fields[:columns] + ("due", "late_by") * dated, *map(row, operations(solution, clock))])
 
 
 def job_table(solution: Solution, clock: Clock) -> Table:
-    """When each job enters the line and leaves it."""
+    """When each job enters the line and leaves it, and how that meets its due date."""
 
-    def cell(ticks: int) -> Figure:
-        moment = clock.at(ticks)
-        text = f"{moment:%Y-%m-%d %H:%M:%S}" if isinstance(moment, datetime) else solution.shop.show(moment)
-        return Figure(None, text)
+    def cell(moment: float | datetime | None) -> Figure:
+        if isinstance(moment, datetime):
+            return Figure(None, f"{moment:%Y-%m-%d %H:%M:%S}")
+        return Figure(None, "" if moment is None else show_time(solution.shop, moment))
 
-    starts, ends, _ = schedule_of(solution)
-    jobs = enumerate(zip(solution.sequence, starts[:, 0].tolist(), ends[:, -1].tolist(), strict=True), start=1)
-    rows: list[list[Cell]] = [[position, job, cell(start), cell(end)] for position, (job, start, end) in jobs]
-    return Table("timetable", "Timetable", ["#", "Job", "Start", "End"], rows)
+    def due_cell(due: float | datetime | None) -> Figure:
+        """What is due by the end of Monday must not look due on Tuesday."""
+        if isinstance(due, datetime) and due.time() == time.min and due.date() > date.min:
+            return Figure(None, f"{due.date() - timedelta(days=1)} 24:00:00")
+        return cell(due)
+
+    starts, dated = schedule_of(solution).starts[:, 0].tolist(), solution.has_due_dates
+    rows: list[list[Cell]] = []
+    for position, (start, one) in enumerate(zip(starts, solution.deliveries, strict=True), start=1):
+        rows.append([position, one.job, cell(clock.at(start)), cell(clock.at(one.end))])
+        if dated:
+            late_by = show_lateness(solution, clock, one) if one.late_by else ""
+            rows[-1] += [due_cell(clock.within_calendar(one.due)), Figure(None, late_by)]
+    return Table("timetable", "Timetable", ["#", "Job", "Start", "End", *["Due", "Late by"] * dated], rows)

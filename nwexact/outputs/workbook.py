@@ -1,6 +1,6 @@
 """The timetable as a formatted workbook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 
 from nwexact.outputs.escaping import printable
 from nwexact.outputs.spooling import spooled_workbook
-from nwexact.outputs.timetable import Clock, operations
+from nwexact.outputs.timetable import Clock, due_cells, operations, show_time
 from nwexact.shop.solution import Solution
 from nwexact.system.files import FilePath
 
@@ -20,6 +20,8 @@ HEADING = {
     "alignment": Alignment(horizontal="center", vertical="center", wrap_text=True),
 }
 LEADING = {"alignment": Alignment(horizontal="left", indent=1)}  # keeps a position clear of the name beside it
+LATE = {"font": Font(name="Calibri", size=11, color="9C0006"), "fill": PatternFill("solid", fgColor="FFC7CE")}
+FIRST_YEAR = 1900  # that a spreadsheet can show
 
 
 def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
@@ -43,8 +45,14 @@ def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
 
 
 def _add_sheet(
-    book: Any, title: str, columns: list[tuple[str, int]], rows: Iterable[Sequence[Any]], frozen: str
+    book: Any,
+    title: str,
+    columns: list[tuple[str, int]],
+    rows: Iterable[Sequence[Any]],
+    frozen: str,
+    late: Container[int] = (),
 ) -> Any:
+    """The rows that start with a position in `late` are marked."""
     sheet = book.create_sheet(title)
     for number, (_, width) in enumerate(columns, start=1):
         sheet.column_dimensions[get_column_letter(number)].width = width
@@ -53,7 +61,8 @@ def _add_sheet(
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.append([_cell(sheet, heading, HEADING) for heading, _ in columns])
     for first, *rest in rows:
-        sheet.append([_cell(sheet, first, LEADING), *(_cell(sheet, value) for value in rest)])
+        mark: dict[str, Any] = LATE if first in late else {}
+        sheet.append([_cell(sheet, first, LEADING | mark), *(_cell(sheet, value, mark) for value in rest)])
     return sheet
 
 
@@ -61,28 +70,47 @@ def _fill(book: Any, solution: Solution, clock: Clock) -> None:
     shop, every = solution.shop, list(operations(solution, clock))
 
     def shown(time: Any) -> Any:
-        return timedelta(seconds=time) if shop.clock and not isinstance(time, datetime) else time
+        """A spreadsheet shows a negative duration, or a date before its first year, as ####. Those become text."""
+        if isinstance(time, datetime):
+            return time if time.year >= FIRST_YEAR else str(time)
+        if time is None or not shop.clock:
+            return time
+        return timedelta(seconds=time) if 0 <= time < timedelta.max.total_seconds() else show_time(shop, time)
+
+    def dates(position: int) -> list[Any]:
+        return list(map(shown, due_cells(solution.deliveries[position - 1], clock))) if dated else []
 
     def width_of(names: Sequence[str]) -> int:
         return min(50, max(12, *(len(name) + 2 for name in names)))
 
     wide, machines = 20 if clock.start else 13, shop.n_machines
     first = [("Position", 11), ("Job", width_of(shop.job_names))]
-    columns = first + [(f"{machine} {edge}", wide) for machine in shop.machine_names for edge in ("start", "end")]
-    jobs = (every[at : at + machines] for at in range(0, len(every), machines))
-    rows = ([*own[0][:2], *(shown(time) for operation in own for time in operation[3:5])] for own in jobs)
-    _add_sheet(book, "Timetable", columns, rows, frozen="C2")
+    dated, counting = solution.has_due_dates, f" ({clock.unit})" if clock.unit and not shop.clock else ""
+    due_columns = [("Due", wide), (f"Late by{counting}", 19)] * dated
+    late = {position for position, one in enumerate(solution.deliveries, start=1) if one.late_by}
 
-    columns = [*first, ("Machine", width_of(shop.machine_names)), ("Start", wide), ("End", wide)]
-    columns += [("Setup before", 15)] * shop.has_setups
-    rows = ([*operation[:3], *map(shown, operation[3 : len(columns)])] for operation in every)
-    _add_sheet(
-        book, "Operations", columns, rows, "A2"
-    ).auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(every) + 1}"
+    edges = [(f"{machine} {edge}", wide) for machine in shop.machine_names for edge in ("start", "end")]
+    jobs = (every[at : at + machines] for at in range(0, len(every), machines))
+    rows = ([*own[0][:2], *dates(own[0].position), *(shown(time) for one in own for time in one[3:5])] for own in jobs)
+    _add_sheet(book, "Timetable", first + due_columns + edges, rows, "C2", late)
+
+    times = [("Start", wide), ("End", wide)] + [("Setup before", 15)] * shop.has_setups
+    columns = [*first, ("Machine", width_of(shop.machine_names)), *times, *due_columns]
+    rows = ([*one[:3], *map(shown, one[3 : 3 + len(times)]), *dates(one.position)] for one in every)
+    sheet = _add_sheet(book, "Operations", columns, rows, "A2", late)
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(every) + 1}"
+
+    if solution.closures:
+        names: dict[int | None, str] = dict(enumerate(shop.machine_names))
+        names[None] = "Whole line"
+        rows = ([names[one.machine], shown(clock.at(one.start)), shown(clock.at(one.end))] for one in solution.closures)
+        columns = [("Closed", width_of(list(names.values())) + 2), ("From", wide), ("To", wide)]
+        _add_sheet(book, "Closed", columns, rows, "A2")
 
     facts = [("Read", str(shop)), *solution.facts().items(), *([("Unit", clock.unit)] if clock.unit else [])]
     notes = [("Note", note) for note in (*shop.notes, *solution.notes)]
-    _add_sheet(book, "Summary", [("Plan", 24), (shop.name, 90)], facts + notes, "A2")
+    labels = max(24, len(solution.objective.label) + 3)
+    _add_sheet(book, "Summary", [("Plan", labels), (shop.name, 90)], facts + notes, "A2")
 
 
 def save_workbook(solution: Solution, clock: Clock, path: FilePath) -> None:

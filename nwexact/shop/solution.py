@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
+from nwexact.shop.closures import Closure, closures
 from nwexact.shop.data import Shop
+from nwexact.shop.durations import spelt_out
 from nwexact.shop.objectives import Objective
-from validation.checker import Broken, evaluate
+from nwexact.shop.units import clipped, counted
+from validation.checker import FOR_EVER, Broken, evaluate, simulate
 
 PROVERS = {"bound": "the lower bound", "dp": "dynamic programming", "cpsat": "CP-SAT"}
+MOST_NAMED = 3  # late jobs or closed machines in a line of the summary
 
 
 def gap_percent(value: float, lower_bound: float) -> float:
@@ -21,6 +26,28 @@ def input_order_value(shop: Shop, objective: str) -> float | None:
         return shop.value_of(evaluate(shop.line, range(shop.n_jobs), objective), objective)
     except Broken:
         return None
+
+
+def _called(name: str, noun: str) -> str:
+    """A bare number beside a time would read as another time."""
+    return f"{noun} {name}" if name.isdecimal() else clipped(name)
+
+
+def _first_few(parts: list[str]) -> str:
+    rest = len(parts) - MOST_NAMED
+    return ", ".join(parts[:MOST_NAMED]) + f" and {rest:,} more" * (rest > 0)
+
+
+class Delivery(NamedTuple):
+    """When a job leaves the line and when it should, in ticks. `due` is None if it has no due date."""
+
+    job: str
+    end: int
+    due: int | None
+
+    @property
+    def late_by(self) -> int:
+        return 0 if self.due is None else max(0, self.end - self.due)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,20 +80,72 @@ class Solution:
     def gain_percent(self) -> float | None:
         return None if self.input_order_value is None else gap_percent(self.input_order_value, self.value)
 
+    @property
+    def has_due_dates(self) -> bool:
+        return self.shop.line.due is not None and bool((self.shop.line.due < FOR_EVER).any())
+
+    @cached_property
+    def deliveries(self) -> list[Delivery]:
+        """One for each position."""
+        line = self.shop.line
+        ends = simulate(line, self.order)[:, -1].tolist()
+        dates = [FOR_EVER] * len(ends) if line.due is None else line.due[self.order].tolist()
+        return list(map(Delivery, self.sequence, ends, (due if due < FOR_EVER else None for due in dates)))
+
+    @property
+    def late(self) -> list[Delivery]:
+        return [one for one in self.deliveries if one.late_by]
+
+    @cached_property
+    def closures(self) -> list[Closure]:
+        """The closed time up to the schedule's end."""
+        return [] if self.shop.line.closed is None else closures(self.shop.line, self.deliveries[-1].end)
+
+    def show_value(self, value: float) -> str:
+        return self.shop.show_value(value, self.objective.name)
+
+    def _length(self, ticks: int) -> str:
+        shop = self.shop
+        return spelt_out(shop.in_units(ticks), shop.unit) if shop.start and shop.unit else shop.show_length(ticks)
+
     def _against_input_order(self) -> str:
         if (given := self.input_order_value) is None:
             return "breaks a rule"
-        gain = f"{abs(gap_percent(given, self.value)):.1f}% {'less' if self.value < given else 'more'}"
-        return f"{self.shop.show(given)}; this order takes {'the same' if self.value == given else gain}"
+        share = f"{abs(gap_percent(given, self.value)):.1f}% " if given else ""
+        if self.objective.weighted:  # its value need not be a time, which an order "takes"
+            change = "just as good" if self.value == given else share + ("better" if self.value < given else "worse")
+            return f"{self.show_value(given)}; this order is {change}"
+        change = "the same" if self.value == given else share + ("less" if self.value < given else "more")
+        return f"{self.show_value(given)}; this order takes {change}"
+
+    def _late_jobs(self) -> str:
+        """The latest come first."""
+        late = sorted(self.late, key=lambda one: -one.late_by)
+        named = _first_few([f"{_called(one.job, 'job')} by {self._length(one.late_by)}" for one in late])
+        return f"{len(late):,} of {self.shop.n_jobs:,}: {named}" if late else "none"
+
+    def _closed_time(self) -> str:
+        lengths: dict[int | None, list[int]] = {}
+        for start, end, machine in sorted(self.closures, key=lambda one: one.machine is not None):
+            lengths.setdefault(machine, []).append(end - start)
+        parts = [
+            f"{'the line' if machine is None else _called(self.shop.machine_names[machine], 'machine')} "
+            f"for {self._length(sum(own))} in {counted(len(own), 'span')}"
+            for machine, own in lengths.items()
+        ]
+        return _first_few(parts) or "not before the last job ends"
 
     def facts(self) -> dict[str, str]:
         """The summary that people read, by label."""
-        show = self.shop.show
-        return {
-            self.objective.label.capitalize(): show(self.value),
-            "Lower bound": show(self.lower_bound),
+        facts = {
+            self.objective.label.capitalize(): self.show_value(self.value),
+            "Lower bound": self.show_value(self.lower_bound),
             "Gap": f"{self.gap_percent:.3g}%",
             "Status": f"optimal, proved by {PROVERS[self.proved_by]}" if self.proved_by else "feasible",
             "Order in the file": self._against_input_order(),
-            "Method": f"{self.method}, {self.seconds:.2f} s",
         }
+        if self.has_due_dates:
+            facts["Late jobs"] = self._late_jobs()
+        if self.shop.line.closed is not None:
+            facts["Closed"] = self._closed_time()
+        return facts | {"Method": f"{self.method}, {self.seconds:.2f} s"}
