@@ -25,16 +25,33 @@ def gap(value: float, reference: float) -> float | None:
     return 100 * (value - reference) / reference if reference else None
 
 
+def exact_mean(values: Sequence[float]) -> Fraction:
+    """Each value is taken as the decimal that it prints as."""
+    return sum(Fraction(str(value)) for value in values) / Fraction(len(values))
+
+
 def mean_gap(values: Sequence[float], reference: float) -> Fraction | None:
-    """The gap of the mean of `values`, each taken as the decimal that it prints as. Equal means tie exactly.
+    """The gap of the exact mean of `values`. Equal means tie exactly.
 
     >>> mean_gap([0.4, 0.5, 0.9], 0.3) == mean_gap([0.6], 0.3) == 100
     True
     """
-    mean, base = sum(Fraction(str(value)) for value in values) / Fraction(len(values)), Fraction(str(reference))
+    mean, base = exact_mean(values), Fraction(str(reference))
     if mean == base:
         return Fraction(0)
     return 100 * (mean - base) / base if base else None
+
+
+def beyond_every_gap(gaps: Sequence[Fraction], values: Sequence[Fraction]) -> Fraction:
+    """A factor that lets `values`, measured against a reference of 0, stand beside `gaps` in a test of ranks.
+
+    They rank as they would against a reference just above 0: any difference between two exceeds every gap.
+
+    >>> beyond_every_gap([Fraction(0), Fraction(49)], [Fraction(0), Fraction(7), Fraction(5)])
+    Fraction(25, 1)
+    """
+    closest = min((high - low for low, high in itertools.pairwise(sorted(set(values)))), default=Fraction(1))
+    return (max(gaps, default=Fraction(0)) + 1) / closest
 
 
 class Description(NamedTuple):

@@ -77,13 +77,35 @@ class Analysis:
             for method, runs in grouped(self.runs, lambda run: run["method"]).items()
         }
 
+    def above_zero(self, method: str, field: str = "gap_percent") -> list[str]:
+        """The instances on which a run has no gap, since it is above a reference, or a bound, of 0."""
+        return [name for name, runs in self.by_method[method].items() if any(run[field] is None for run in runs)]
+
+    def undivided(self, field: str = "gap_percent") -> set[str]:
+        """The instances on which some method has no gap. No method's mean has them, so that the means compare."""
+        return {name for method in self.by_method for name in self.above_zero(method, field)}
+
+    @cached_property
+    def _mean_values(self) -> dict[str, dict[str, Fraction]]:
+        """The mean over the seeds, by method and instance."""
+        return {
+            method: {name: gaps.exact_mean([run["value"] for run in runs]) for name, runs in own.items()}
+            for method, own in self.by_method.items()
+        }
+
     @cached_property
     def _exact_gaps(self) -> dict[str, dict[str, dict[str, Fraction]]]:
         """The mean over the seeds, by field, method and instance. A rounded mean would turn ties into wins."""
+        left_out = {field: self.undivided(field) for field in MEASURED_AGAINST}
         return {
-            field: {method: _mean_gaps(own, against) for method, own in self.by_method.items()}
+            field: {method: _mean_gaps(own, against, left_out[field]) for method, own in self.by_method.items()}
             for field, against in MEASURED_AGAINST.items()
         }
+
+    def every_gap(self, method: str) -> list[float]:
+        """The gaps to the reference, with a 0 for each undivided instance on which this method did reach 0."""
+        reached = self.undivided().intersection(self.by_method[method]).difference(self.above_zero(method))
+        return [0.0] * len(reached) + list(self.means(method, "gap_percent").values())
 
     def means(self, method: str, field: str) -> dict[str, float]:
         """A field's mean over the seeds, for each instance that has it."""
@@ -94,12 +116,14 @@ class Analysis:
 
     @cached_property
     def summary(self) -> list[Row]:
-        own_gaps = {method: self.means(method, "gap_percent") for method in self.by_method}
-        lowest = {name: min(own.get(name, float("inf")) for own in own_gaps.values()) for name in self.references}
+        values = self._mean_values
+        lowest = {
+            name: min((own[name] for own in values.values() if name in own), default=0) for name in self.references
+        }
         failures = Counter(run["method"] for run in self.runs if run["error"] is not None)
         rows = []
-        for method, own in own_gaps.items():
-            described = gaps.describe(list(own.values()))
+        for method, own in values.items():
+            described = gaps.describe(list(self.means(method, "gap_percent").values()))
             rows.append(
                 {
                     "method": method,
@@ -111,7 +135,8 @@ class Analysis:
                     "ci95_high": described.ci_high,
                     "worst_gap_percent": described.worst,
                     "mean_bound_gap_percent": mean(self.means(method, "bound_gap_percent").values()),
-                    "best": sum(gap <= lowest[name] for name, gap in own.items()),
+                    "best": sum(value == lowest[name] for name, value in own.items()),
+                    "missed_zero": len(self.above_zero(method)),
                     "mean_seconds": mean(self.means(method, "seconds").values()),
                 }
             )
@@ -120,9 +145,18 @@ class Analysis:
     @cached_property
     def tests(self) -> tuple[gaps.Friedman, list[gaps.Pair]]:
         """On the instances that every method solved; a method that solved none is left out."""
-        own_gaps = {method: own for method, own in self._exact_gaps["gap_percent"].items() if own}
-        shared = [name for name in self.references if all(name in own for own in own_gaps.values())]
-        paired = {method: [own[name] for name in shared] for method, own in own_gaps.items()} if shared else {}
+        values = {method: own for method, own in self._mean_values.items() if own}
+        shared = [name for name in self.references if all(name in own for own in values.values())]
+        own_gaps, undivided = self._exact_gaps["gap_percent"], self.undivided()
+        factor = gaps.beyond_every_gap(
+            [gap for own in own_gaps.values() for gap in own.values()],
+            [own[name] for own in values.values() for name in undivided.intersection(own)],
+        )
+        paired = {
+            method: [factor * own[name] if name in undivided else own_gaps[method][name] for name in shared]
+            for method, own in values.items()
+            if shared
+        }
         return gaps.friedman(paired), gaps.wilcoxon(paired)
 
     def to_dict(self) -> Row:
@@ -145,9 +179,9 @@ class Analysis:
         return {method: {n: mean(map(own.get, names)) for n, names in sizes.items()} for method, own in means.items()}
 
 
-def _mean_gaps(by_instance: dict[str, list[Row]], against: str) -> dict[str, Fraction]:
+def _mean_gaps(by_instance: dict[str, list[Row]], against: str, left_out: set[str]) -> dict[str, Fraction]:
     found = {name: gaps.mean_gap([run["value"] for run in own], own[0][against]) for name, own in by_instance.items()}
-    return {name: gap for name, gap in found.items() if gap is not None}
+    return {name: gap for name, gap in found.items() if gap is not None and name not in left_out}
 
 
 def _run_row(instance: str, method: str, record: Record, reference: Reference | None) -> Row:

@@ -34,7 +34,10 @@ class Comparison:
 
     @property
     def summary(self) -> list[Row]:
-        """A dict of statistics per method. `best` counts the instances on which no method has a lower mean gap."""
+        """A dict of statistics per method. `best` counts the instances on which no method has a lower mean value.
+
+        `missed_zero` counts those on which a run is above a reference of 0, and so has no gap.
+        """
         return self._analysis.summary
 
     def to_dict(self) -> Row:

@@ -11,7 +11,8 @@ from typing import Any
 
 from nwexact.errors import SolverError
 from nwexact.experiments.record import Record
-from nwexact.experiments.tasks import Task, perform, warm_up
+from nwexact.experiments.tasks import Task, perform
+from nwexact.experiments.warming import warm_up
 
 IN_FLIGHT = 1000
 WATCH_SECONDS = 1.0
@@ -76,8 +77,9 @@ def on_local_cores(tasks: list[Task], workers: int) -> Outcomes:
         return
     from loky import ProcessPoolExecutor
 
-    for method, objective in {(one.runs, record.objective) for task in pooled for one, record in task.runs}:
-        warm_up(method, objective)  # compile once here, not in every worker
+    for task in pooled:
+        for one, record in task.runs:
+            warm_up(str(one.runs), record.objective, task.instance)  # compile once here, not in every worker
     pool = ProcessPoolExecutor(min(workers, len(pooled)), initializer=_start_worker, initargs=(os.getpid(),))
     try:
         yield from gather(lambda task: pool.submit(perform, task), pooled)

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from nwexact.errors import InputError
-from nwexact.experiments.analysis import Analysis, grouped, label
+from nwexact.experiments.analysis import MEASURED_AGAINST, Analysis, Row, grouped, label
 from nwexact.experiments.paper_tables import paper_tables
 from nwexact.experiments.references import BEST_HERE, PROVED
 from nwexact.outputs.tables import Cell, Figure, Table, figure
@@ -25,6 +25,16 @@ def _has_true_gaps(analysis: Analysis) -> bool:
     return searched or all(reference.kind != BEST_HERE for reference in analysis.references.values())
 
 
+def _zero_notes(analysis: Analysis, field: str = "gap_percent") -> list[str]:
+    if not (undivided := analysis.undivided(field)):
+        return []
+    against = MEASURED_AGAINST[field].replace("_", " ")
+    return [
+        f"On {counted(len(undivided), 'instance')} a run is above a {against} of 0, which gives no percentage. "
+        f"No method's gaps to the {against} include {'it' if len(undivided) == 1 else 'them'}."
+    ]
+
+
 def _notes(analysis: Analysis) -> list[str]:
     references = analysis.references
     kinds = Counter(reference.kind for reference in references.values())
@@ -32,6 +42,10 @@ def _notes(analysis: Analysis) -> list[str]:
     notes = [f"Gaps are measured against {against}."] if kinds else ["No run has finished."]
     if len(references) > 1:
         notes.append(f"{kinds[PROVED]:,} of {len(references):,} references are proved optimal.")
+    if undivided := _zero_notes(analysis):
+        notes += [*undivided, '"Missed 0" counts where each method is above it, and "Best" covers every instance.']
+    if _has_true_gaps(analysis) and analysis.undivided("bound_gap_percent") != analysis.undivided():
+        notes += _zero_notes(analysis, "bound_gap_percent")
     for name, reference in references.items():
         if reference.beaten:
             values = f"{format_time(reference.value)} against {format_time(reference.beaten)}"
@@ -43,6 +57,10 @@ def _notes(analysis: Analysis) -> list[str]:
     return notes + ["Interrupted: only the runs that finished are shown."] * analysis.interrupted
 
 
+def _gap(run: Row) -> Figure:
+    return Figure(None, "missed 0") if run["value"] and run["reference"] == 0 else figure(run["gap_percent"])
+
+
 def runs_table(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = [
         [
@@ -50,7 +68,7 @@ def runs_table(analysis: Analysis) -> Table:
             label(run["method"]),
             run["seed"],
             _time(run["value"]),
-            figure(run["gap_percent"]),
+            _gap(run),
             _time(run["reference"]),
             run["reference_kind"] or "",
             figure(run["seconds"]),
@@ -67,11 +85,12 @@ def summary_table(analysis: Analysis) -> Table:
     if _has_true_gaps(analysis):
         columns["To bound %"] = "mean_bound_gap_percent"
     columns["Seconds"] = "mean_seconds"
+    counts = {"Instances": "instances", "Best": "best"} | ({"Missed 0": "missed_zero"} if analysis.undivided() else {})
     rows: list[list[Cell]] = [
-        [label(row["method"]), row["instances"], row["best"], *(figure(row[key]) for key in columns.values())]
+        [label(row["method"]), *(row[key] for key in counts.values()), *(figure(row[key]) for key in columns.values())]
         for row in analysis.summary
     ]
-    return Table("summary", "Summary", ["Method", "Instances", "Best", *columns], rows, _notes(analysis))
+    return Table("summary", "Summary", ["Method", *counts, *columns], rows, _notes(analysis))
 
 
 def size_tables(analysis: Analysis) -> list[Table]:
@@ -85,16 +104,21 @@ def size_tables(analysis: Analysis) -> list[Table]:
     for name, title, field in parts:
         gaps = analysis.gaps_by_size(field)
         rows: list[list[Cell]] = [[label(method), *map(figure, own.values())] for method, own in gaps.items()]
-        tables.append(Table(name, title, ["Method", *map(str, sizes)], rows, [note] if name == "by_size" else []))
+        notes = [note] * (name == "by_size") + _zero_notes(analysis, field)
+        tables.append(Table(name, title, ["Method", *map(str, sizes)], rows, notes))
     return tables if len(sizes) > 1 else []
 
 
 def tests_table(analysis: Analysis, every_pair: bool) -> Table:
     """Paired tests: all of them, or those of methods that are next to each other in the ranking."""
     friedman, pairs = analysis.tests
-    ranked = sorted(analysis.summary, key=lambda row: row["mean_gap_percent"] or 0)
+    ranked = sorted(analysis.summary, key=lambda row: (row["missed_zero"], row["mean_gap_percent"] or 0))
     rank = {row["method"]: index for index, row in enumerate(ranked)}
     notes = [friedman.statement]
+    if analysis.undivided():
+        notes.append(
+            "Where the reference is 0, the tests compare values, and rank a difference above any between gaps."
+        )
     if not every_pair:
         if len(pairs) > 1 and any(pair.p is not None for pair in pairs):
             notes.append(

@@ -15,9 +15,13 @@ from nwexact.instance import Instance, shop_of
 from nwexact.methods.table import METHODS
 from nwexact.reading import read_all
 from nwexact.runs.settings import Settings, check_amount, check_whole, local_cores
+from nwexact.shop.data import Shop
+from nwexact.shop.objectives import OBJECTIVES
+from nwexact.shop.units import listed
 from nwexact.system.files import FilePath
 
-BATCHED_JOBS = 1000  # up to this size the paper's methods take milliseconds, and share a task
+BATCHED_JOBS = 1000  # up to this size the methods that end by themselves take milliseconds, and share a task
+BASELINES = ("edd", "atc")
 HIGHEST_SEED = 2**63 - 1  # that `solve` takes and a store holds
 
 Methods: TypeAlias = Iterable[str | OwnMethod] | Mapping[str, str | OwnMethod]
@@ -44,7 +48,8 @@ def compare(
     Args:
         instances: Instances, or anything that `read_all` takes.
         methods: Names, or your own functions from an `Instance` to its rows in order; a dict names them.
-            A function with a `seed` parameter counts as stochastic. By default the paper's twelve and `auto`.
+            A function with a `seed` parameter counts as stochastic. By default the paper's twelve and `auto`;
+            with a weighted objective, release times, deadlines or closed time, `edd`, `atc` and `auto`.
         time_limit: Seconds for each run of `auto` and the other open-ended methods; by default 10.
         seeds: How many seeds, from `seed` up, each stochastic method runs on.
         true_gaps: Seconds for an extra run of `auto` on each instance, for a better reference and a bound.
@@ -63,13 +68,24 @@ def compare(
     ]
     if not found:
         raise InputError("There are no instances to compare on. Give at least one.")
-    for instance in found:
-        shop_of(instance)  # refuses what is not an instance
     settings = Settings(objective=objective, time_limit=time_limit, work_limit=work_limit, seed=seed, workers=workers)
+    shops = [shop_of(instance, objective) for instance in found]
+    if OBJECTIVES[objective].dated and (undated := [shop.name for shop in shops if shop.line.due is None]):
+        raise InputError(
+            f"There are no due dates in {listed(undated)}, and {OBJECTIVES[objective].label} needs them. "
+            'Add a column "Due", name one with --due, or give due=.'
+        )
     if methods is None:
-        methods = [name for name, method in METHODS.items() if method.from_paper and objective == "tct"] + ["auto"]
+        methods = _default_methods(shops, objective)
     tasks = plan([(instance, "") for instance in found], methods, settings, seeds, true_gaps)
     return carry_out(tasks, store, workers, scheduler, progress)
+
+
+def _default_methods(shops: list[Shop], objective: str) -> list[str]:
+    """`auto`, beside the usual rivals that can run on every instance."""
+    if OBJECTIVES[objective].weighted or any(shop.line.has_dates for shop in shops):
+        return [*BASELINES, "auto"]
+    return [name for name, method in METHODS.items() if method.from_paper and objective in method.objectives] + ["auto"]
 
 
 def _entrants(methods: Methods, settings: Settings, true_gaps: float | None) -> list[Entrant]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 from nwexact._version import __version__
 from nwexact.errors import InputError, NoSchedule
 from nwexact.experiments.record import Record
-from nwexact.generating import generate
+from nwexact.experiments.warming import warm_up
 from nwexact.instance import Instance, shop_of
 from nwexact.methods.table import METHODS, find_method
 from nwexact.outputs.escaping import encodable
@@ -33,7 +33,7 @@ class Entrant(NamedTuple):
 
     @property
     def is_quick(self) -> bool:
-        return isinstance(self.runs, str) and METHODS[self.runs].from_paper
+        return isinstance(self.runs, str) and METHODS[self.runs].ends_by_itself
 
 
 def _code_of(function: Any) -> str:
@@ -69,8 +69,8 @@ def entrant(method: str | OwnMethod, name: str | None, objective: str, limits: d
         code = hashlib.sha256(_code_of(method).encode()).hexdigest()[:12]
         return Entrant(name, method, "seed" in inspect.signature(method).parameters, {"code": code})
     found = find_method(method, objective)
-    settings = {key: float(limit) for key, limit in limits.items() if limit is not None and not found.from_paper}
-    if not (settings or found.from_paper):
+    settings = {key: float(limit) for key, limit in limits.items() if limit is not None and not found.ends_by_itself}
+    if not (settings or found.ends_by_itself):
         settings = {"time_limit": SOLVE_SECONDS}
     if name not in (None, found.name):
         settings["runs"] = found.name  # type: ignore[assignment]
@@ -86,7 +86,7 @@ class Task(NamedTuple):
 
 def planned(instance: Instance, distribution: str, objective: str, entrants: list[Entrant], seeds: range) -> Task:
     """Every run on `instance`. A method that uses no chance runs once, and is stored with seed 0."""
-    identity = encodable(instance.name), fingerprint(shop_of(instance)), objective
+    identity = encodable(instance.name), fingerprint(shop_of(instance, objective)), objective
     size = instance.n_jobs, instance.n_machines
     runs = []
     for one in entrants:
@@ -94,13 +94,6 @@ def planned(instance: Instance, distribution: str, objective: str, entrants: lis
         for seed in [0] if not one.stochastic else seeds[:1] if one.role == "reference" else seeds:
             runs.append((one, Record(*identity, method, one.role, seed, settings, *size, distribution, __version__)))
     return Task(instance, runs)
-
-
-@functools.cache
-def warm_up(method: str, objective: str) -> None:
-    """Compile or load a method's kernels, so that no run is timed with that."""
-    if solve(generate(40, 20), method, objective=objective, work_limit=0.3).interrupted:
-        raise KeyboardInterrupt
 
 
 def _run_own(instance: Instance, one: Entrant, function: OwnMethod, record: Record) -> Record:
@@ -111,9 +104,9 @@ def _run_own(instance: Instance, one: Entrant, function: OwnMethod, record: Reco
         order = check_order(list(answer), instance.n_jobs)
     except (Rejected, TypeError) as fault:
         return record._replace(error=encodable(f"Not an order: {fault}. Return each row number once, counting from 0."))
-    shop = shop_of(instance)
+    shop = shop_of(instance, record.objective)
     try:
-        value = shop.in_units(evaluate(shop.line, order, record.objective))
+        value = shop.value_of(evaluate(shop.line, order, record.objective), record.objective)
     except Broken as fault:
         return record._replace(error=encodable(f"Its order breaks a rule: {fault.told(shop.job_names)}."))
     return record._replace(value=value, job_order=json.dumps(order), seconds=seconds)
@@ -122,7 +115,7 @@ def _run_own(instance: Instance, one: Entrant, function: OwnMethod, record: Reco
 def _run(instance: Instance, one: Entrant, record: Record) -> Record:
     if callable(one.runs):
         return _run_own(instance, one, one.runs, record)
-    warm_up(one.runs, record.objective)
+    warm_up(one.runs, record.objective, instance)
     limits = {key: limit for key, limit in one.settings.items() if key != "runs"}
     result = solve(instance, one.runs, seed=record.seed, workers=1, objective=record.objective, **limits)
     if result.interrupted:  # a run that was cut short is not the run that the record describes
