@@ -23,7 +23,8 @@ Source = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Objective = Annotated[
-    str, Option(metavar="|".join(OBJECTIVES), help=f"Minimise {' or '.join(o.label for o in OBJECTIVES.values())}.")
+    str,
+    Option(metavar="|".join(OBJECTIVES), help=f"What to minimise: {', '.join(o.label for o in OBJECTIVES.values())}."),
 ]
 WorkLimit = Annotated[
     float | None, Option(metavar="UNITS", help="Limit work, not time, so that a run repeats. A unit is about a second.")

@@ -22,6 +22,7 @@ MOST_LABELS = 120
 LONGEST_LABEL = 60
 CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400)
 DAYS, HOURS = 2, 3  # matplotlib's levels of date ticks
+RED = 3  # in the palette. Beside due dates it means late, so no job has it
 WEEKDAY = "%a %d %b"
 THINNEST_POINTS = 0.8  # of a job, which weeks on the axis would shrink to less than a pixel
 
@@ -96,7 +97,9 @@ def save_gantt(solution: Solution, clock: Clock, path: FilePath) -> None:
     starts, ends = place(schedule.starts), place(schedule.ends)
     span = stretch * max(float(schedule.ends.max() / clock.scale), 1e-3)
     palette = matplotlib.colormaps["tab10"](np.arange(10))[:, :3]
-    colours = np.repeat(0.25 + 0.75 * palette[np.arange(jobs) % 10, None], machines, axis=1)
+    if solution.has_due_dates:
+        palette = np.delete(palette, RED, axis=0)
+    colours = np.repeat(0.25 + 0.75 * palette[np.arange(jobs) % len(palette), None], machines, axis=1)
     shaded = 1 - (1 - colours) * np.where(np.arange(machines) % 2, 0.55, 1)[:, None]
     width = float(np.clip(9 + jobs / 10, 11, 19))
     heights = [

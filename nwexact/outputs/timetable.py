@@ -146,6 +146,13 @@ def due_cells(delivery: Delivery, clock: Clock) -> tuple[float | datetime | None
     return due, None if due is None else in_units(delivery.late_by, clock.scale)
 
 
+def day_ended_by(due: object) -> date | None:
+    """The day before, if `due` is a midnight. What is due by the end of Monday must not look due on Tuesday."""
+    if isinstance(due, datetime) and due.time() == time.min and due.date() > date.min:
+        return due.date() - timedelta(days=1)
+    return None
+
+
 def show_time(shop: Shop, time: float) -> str:
     """As `Shop.show`, for a time that may lie before 0."""
     return "-" * (time < 0) + shop.show(abs(time))
@@ -181,10 +188,7 @@ def job_table(solution: Solution, clock: Clock) -> Table:
         return Figure(None, "" if moment is None else show_time(solution.shop, moment))
 
     def due_cell(due: float | datetime | None) -> Figure:
-        """What is due by the end of Monday must not look due on Tuesday."""
-        if isinstance(due, datetime) and due.time() == time.min and due.date() > date.min:
-            return Figure(None, f"{due.date() - timedelta(days=1)} 24:00:00")
-        return cell(due)
+        return Figure(None, f"{day} 24:00:00") if (day := day_ended_by(due)) else cell(due)
 
     starts, dated = schedule_of(solution).starts[:, 0].tolist(), solution.has_due_dates
     rows: list[list[Cell]] = []

@@ -1,7 +1,7 @@
 """The timetable as a formatted workbook."""
 
 from collections.abc import Container, Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from openpyxl.cell import WriteOnlyCell
@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 
 from nwexact.outputs.escaping import printable
 from nwexact.outputs.spooling import spooled_workbook
-from nwexact.outputs.timetable import Clock, due_cells, operations, show_time
+from nwexact.outputs.timetable import Clock, day_ended_by, due_cells, operations, show_time
 from nwexact.shop.solution import Solution
 from nwexact.system.files import FilePath
 
@@ -22,6 +22,7 @@ HEADING = {
 LEADING = {"alignment": Alignment(horizontal="left", indent=1)}  # keeps a position clear of the name beside it
 LATE = {"font": Font(name="Calibri", size=11, color="9C0006"), "fill": PatternFill("solid", fgColor="FFC7CE")}
 FIRST_YEAR = 1900  # that a spreadsheet can show
+LAST_SECOND = timedelta(days=1, seconds=-1)  # of a day. It stands for 24:00, which would show as the next day
 
 
 def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
@@ -32,6 +33,9 @@ def _cell(sheet: Any, value: Any, style: dict[str, Any] | None = None) -> Any:
     elif isinstance(value, datetime):
         cell = WriteOnlyCell(sheet, value.replace(tzinfo=None))
         cell.number_format = "yyyy-mm-dd hh:mm:ss"
+    elif isinstance(value, date):  # the end of that day
+        cell = WriteOnlyCell(sheet, datetime(value.year, value.month, value.day) + LAST_SECOND)
+        cell.number_format = 'yyyy-mm-dd "24:00:00"'
     elif isinstance(value, timedelta):
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = "[h]:mm:ss"
@@ -78,7 +82,11 @@ def _fill(book: Any, solution: Solution, clock: Clock) -> None:
         return timedelta(seconds=time) if 0 <= time < timedelta.max.total_seconds() else show_time(shop, time)
 
     def dates(position: int) -> list[Any]:
-        return list(map(shown, due_cells(solution.deliveries[position - 1], clock))) if dated else []
+        if not dated:
+            return []
+        due, late_by = due_cells(solution.deliveries[position - 1], clock)
+        day = day_ended_by(due)
+        return [day if day and day.year >= FIRST_YEAR else shown(due), shown(late_by)]
 
     def width_of(names: Sequence[str]) -> int:
         return min(50, max(12, *(len(name) + 2 for name in names)))

@@ -12,7 +12,7 @@ from nwexact.shop.units import clipped, counted
 from validation.checker import FOR_EVER, Broken, evaluate, simulate
 
 PROVERS = {"bound": "the lower bound", "dp": "dynamic programming", "cpsat": "CP-SAT"}
-MOST_NAMED = 3  # late jobs or closed machines in a line of the summary
+MOST_NAMED = 3  # jobs or machines in a line of the summary
 
 
 def gap_percent(value: float, lower_bound: float) -> float:
@@ -20,10 +20,14 @@ def gap_percent(value: float, lower_bound: float) -> float:
     return 100 * (value - lower_bound) / value if value else 0.0
 
 
+def _value_as_given(shop: Shop, objective: str) -> float:
+    return shop.value_of(evaluate(shop.line, range(shop.n_jobs), objective), objective)
+
+
 def input_order_value(shop: Shop, objective: str) -> float | None:
     """None if the order in the file breaks a rule."""
     try:
-        return shop.value_of(evaluate(shop.line, range(shop.n_jobs), objective), objective)
+        return _value_as_given(shop, objective)
     except Broken:
         return None
 
@@ -109,8 +113,10 @@ class Solution:
         return spelt_out(shop.in_units(ticks), shop.unit) if shop.start and shop.unit else shop.show_length(ticks)
 
     def _against_input_order(self) -> str:
-        if (given := self.input_order_value) is None:
-            return "breaks a rule"
+        try:
+            given = _value_as_given(self.shop, self.objective.name)
+        except Broken as fault:
+            return f"breaks a rule: {fault.told([_called(name, 'job') for name in self.shop.job_names])}"
         share = f"{abs(gap_percent(given, self.value)):.1f}% " if given else ""
         if self.objective.weighted:  # its value need not be a time, which an order "takes"
             change = "just as good" if self.value == given else share + ("better" if self.value < given else "worse")
@@ -144,6 +150,8 @@ class Solution:
             "Status": f"optimal, proved by {PROVERS[self.proved_by]}" if self.proved_by else "feasible",
             "Order in the file": self._against_input_order(),
         }
+        if committed := len(self.shop.line.first):
+            facts["Fixed to come first"] = _first_few([_called(job, "job") for job in self.sequence[:committed]])
         if self.has_due_dates:
             facts["Late jobs"] = self._late_jobs()
         if self.shop.line.closed is not None:

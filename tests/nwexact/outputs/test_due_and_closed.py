@@ -12,6 +12,7 @@ import nwexact
 from nwexact.instance import shop_of
 from nwexact.outputs.timetable import Clock, job_table
 from nwexact.result import solution_of
+from support import ROOT, run_cli
 
 MONDAY = datetime(2027, 1, 4, 6)
 JOBS = ["=a", "b", "c"]
@@ -78,6 +79,22 @@ def test_the_workbook_marks_late_rows_and_lists_closed_time(tmp_path):
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
 
 
+def test_the_workbook_keeps_a_due_date_at_midnight_on_its_day(tmp_path):
+    file = saved(solved(due=[18, 17, None]), tmp_path / "t.xlsx", start=MONDAY, unit="hours")
+    cell = openpyxl.load_workbook(file)["Timetable"]["C2"]
+    assert (cell.value, cell.number_format) == (datetime(2027, 1, 4, 23, 59, 59), 'yyyy-mm-dd "24:00:00"')
+
+
+def test_the_summary_names_committed_jobs_and_the_rule_that_the_file_breaks():
+    plan = nwexact.Instance([[2], [1], [1]], job_names=JOBS, deadlines=[9, 2, 9])
+    assert solution_of(nwexact.solve(plan, "edd")).facts()["Order in the file"].endswith("b ends after its deadline")
+    assert solution_of(nwexact.solve(plan, "edd", first=["c"])).facts()["Fixed to come first"] == "c"
+
+
+def test_a_file_order_that_is_as_good_is_said_to_be():
+    assert solution_of(solved()).facts()["Order in the file"] == "15; this order is just as good"
+
+
 def test_the_chart_explains_its_marks_and_far_dates_do_not_stretch_it(tmp_path):
     result = solved(**RULES | {"due": [-1, 17, 10**10]})
     texts = {part.text for part in ElementTree.parse(saved(result, tmp_path / "c.svg", start=MONDAY)).iter()}
@@ -130,3 +147,12 @@ def test_a_plan_read_against_a_start_keeps_that_start_and_unit():
 def test_dates_off_the_calendar_are_refused_before_the_search(rule, message):
     with pytest.raises(nwexact.InputError, match=message):
         Clock.of(shop_of(nwexact.Instance([[2]], **rule)), MONDAY, "days")
+
+
+def test_the_manuals_example_gives_what_the_manual_shows(capsys):
+    plan = str(ROOT / "examples" / "cannery.xlsx")
+    command = ["solve", plan, "--objective", "tardiness", "--start", str(MONDAY), "--closed", f"{plan}:Closed"]
+    status, out, _ = run_cli(capsys, *command, "--shifts", "Mon-Fri 06:00-14:00,14:00-22:00")
+    assert status == 0 and "1 of 12: Tomato soup by 2 h 20 min" in out
+    status, out, err = run_cli(capsys, *command, "--shifts", "Mon-Fri 06:00-14:00")
+    assert (status, out) == (3, "") and "Baked beans takes" in err
