@@ -49,7 +49,10 @@ def compare(
     sources: Annotated[list[str], Argument(metavar="INSTANCE...", help="Files, folders, or ranges like ta001-ta030.")],
     reading: "ReadOptions",
     running: dict[str, Any],
-    methods: Annotated[str | None, Option(metavar="A,B,C", help="[default: the paper's twelve and auto]")] = None,
+    methods: Annotated[
+        str | None,
+        Option(metavar="A,B,C", help="[default: the paper's twelve and auto; with weights or dates, edd, atc, auto]"),
+    ] = None,
     time_limit: Annotated[
         float | None, Option("--time-limit", "-t", metavar="SECONDS", help="For each open-ended run.  [default: 10]")
     ] = None,

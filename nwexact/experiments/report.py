@@ -39,7 +39,8 @@ def _notes(analysis: Analysis) -> list[str]:
     references = analysis.references
     kinds = Counter(reference.kind for reference in references.values())
     against = "; ".join(f"the {kind} on {counted(count, 'instance')}" for kind, count in kinds.items())
-    notes = [f"Gaps are measured against {against}."] if kinds else ["No run has finished."]
+    nothing = "No run has given an order." if analysis.runs else "No run has finished."
+    notes = [f"Gaps are measured against {against}." if kinds else nothing]
     if len(references) > 1:
         notes.append(f"{kinds[PROVED]:,} of {len(references):,} references are proved optimal.")
     if undivided := _zero_notes(analysis):

@@ -139,5 +139,6 @@ def perform(task: Task) -> list[Record]:
         except NoSchedule as error:
             records.append(record._replace(error=encodable(str(error).removeprefix(f"{task.instance.name}: "))))
         except Exception as error:
-            records.append(record._replace(error=encodable(f"{type(error).__name__}: {error}")))
+            refused = isinstance(error, InputError) and not callable(one.runs)  # its message is written for the user
+            records.append(record._replace(error=encodable(f"{type(error).__name__}: " * (not refused) + str(error))))
     return records

@@ -42,7 +42,15 @@ def test_the_default_methods_are_those_that_can_run(plan, objective):
 
 def test_a_method_that_cannot_keep_a_rule_is_recorded_as_failed():
     (run,) = nwexact.compare(nwexact.Instance([[2], [1]], deadlines=[9, 9]), ["rc1"]).runs
-    assert "cannot keep deadlines" in run["error"]
+    assert run["error"].startswith("RC1 cannot keep deadlines")
+
+
+def test_a_plan_without_a_schedule_fails_its_runs_and_the_rest_go_on():
+    cramped = nwexact.Instance([[2], [1]], due=[4, 1], deadlines=[1, 9], name="cramped", job_names=["Rye", "Bun"])
+    comparison = nwexact.compare([cramped, PLAN], ["edd"], objective="tardiness", workers=1)
+    assert {run["instance"]: run["value"] for run in comparison.runs} == {"cramped": None, PLAN.name: 0}
+    assert "On cramped: Rye" in str(comparison)
+    assert "No run has given an order" in str(nwexact.compare(cramped, ["edd"], objective="tardiness"))
 
 
 def test_a_plan_without_due_dates_is_refused_before_any_run():
