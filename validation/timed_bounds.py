@@ -1,11 +1,14 @@
 """Recompute the bounds of certificates for plans where the time of day matters."""
 
+import itertools
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from validation.checker import FOR_EVER, Line, Rejected, forbidden_between, gaps_between
+
+MOST_LAST_JOBS = 18
 
 
 def _soonest(line: Line, job: int) -> int:
@@ -58,6 +61,30 @@ def _divides(line: Line, objective: str, step: int) -> bool:
     dates = [line.release, line.due if objective == "tardiness" else None, *(line.closed or ())]
     parts = [part[part < FOR_EVER] for part in (line.times, line.setups, line.changeovers, *dates) if part is not None]
     return not any((part % step).any() for part in parts)
+
+
+def last_jobs_bound(line: Line, jobs: Any) -> int:
+    """The least makespan of a few `jobs` alone, under their release times and deadlines. The others are short cuts."""
+    size = len(line.times)
+    if (
+        not isinstance(jobs, list)
+        or not 0 < len(jobs) <= MOST_LAST_JOBS
+        or not all(type(job) is int and 0 <= job < size for job in jobs)
+        or len(set(jobs)) < len(jobs)
+    ):
+        raise Rejected(f"the last jobs must be from 1 to {MOST_LAST_JOBS} different rows.")
+    every = np.arange(size)
+    gaps = np.where(forbidden_between(line, every), FOR_EVER, gaps_between(line, every))
+    for via in range(size):
+        gaps = np.minimum(gaps, gaps[:, via, None] + gaps[via])
+    earliest = line.times.sum(axis=1) + (0 if line.release is None else line.release)
+    sets = np.arange(1 << len(jobs))
+    ends, sizes = np.full((len(sets), len(jobs)), FOR_EVER), sum(sets >> place & 1 for place in range(len(jobs)))
+    for count, (place, job) in itertools.product(range(1, len(jobs) + 1), enumerate(jobs)):
+        done = sets[(sizes == count) & (sets >> place & 1 == 1)]
+        ready = (ends[done ^ 1 << place] + gaps[jobs, job]).min(axis=1) if count > 1 else gaps[-1, job]
+        ends[done, place] = np.where((end := np.maximum(ready, earliest[job])) <= line.latest_end(job), end, FOR_EVER)
+    return int(ends[-1].min())
 
 
 def walk_bound(line: Line, objective: str, certificate: dict[str, Any], room: float) -> int:

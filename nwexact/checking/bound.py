@@ -10,12 +10,24 @@ from nwexact.checking.verdict import Verdict
 from nwexact.shop.objectives import OBJECTIVES
 from validation.bounds import lagrangian_bound, lookalikes
 from validation.checker import Rejected, TooLarge
-from validation.timed_bounds import shares_bound, walk_bound
+from validation.timed_bounds import last_jobs_bound, shares_bound, walk_bound
 
 QUICK_STEPS = 1.1e9  # the bound of 1,000 different jobs
 CERTIFICATE_BYTES = 8e9
 SEARCHES = {"dp": "the dynamic programme's search of the pruned graph", "cpsat": "CP-SAT's search"}
-CERTIFICATE_KEYS = {"bound", "multipliers", "scale", "step", "tight", "groups", "kinds", "grain", "horizon", "enter"}
+CERTIFICATE_KEYS = {
+    "bound",
+    "multipliers",
+    "scale",
+    "step",
+    "tight",
+    "groups",
+    "kinds",
+    "grain",
+    "horizon",
+    "enter",
+    "last_jobs",
+}
 
 
 def _is_whole(value: object) -> bool:
@@ -24,6 +36,8 @@ def _is_whole(value: object) -> bool:
 
 def _steps(case: Case, certificate: Mapping[str, Any]) -> float:
     line = case.shop.line
+    if "last_jobs" in certificate:
+        return len(line.times) ** 3
     if "enter" in certificate or "grain" in certificate:
         return len(line.times) * line.times.size
     return len(line.times) * len(lookalikes(line, certificate["multipliers"])[0]) ** 2
@@ -39,6 +53,8 @@ def _recomputed(case: Case, certificate: Mapping[str, Any]) -> int:
             return walk_bound(line, objective, dict(certificate), CERTIFICATE_BYTES)
         except TooLarge as limit:
             raise Rejected(f"the certificate is larger than any that nwexact writes: {limit}.") from None
+    if "last_jobs" in certificate and OBJECTIVES[objective].last_only:
+        return last_jobs_bound(line, certificate["last_jobs"])
     if "enter" in certificate:
         if not LIST.fits(enter := certificate["enter"]) or not all(map(_is_whole, enter)) or min(scale, step) < 1:
             raise Rejected(

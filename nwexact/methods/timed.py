@@ -12,6 +12,7 @@ from heuristics.timed.dispatch import apparent_tardiness_cost, earliest_due_date
 from heuristics.timed.iterated import TimedSearch
 from heuristics.timed.timing import Timing
 from nwexact.exact.feasibility import settle_feasibility
+from nwexact.exact.last_jobs import MOST_JOBS, last_jobs_bound
 from nwexact.exact.proof import Proof, fits_cpsat
 from nwexact.exact.time_bound import quick_bound
 from nwexact.exact.time_cpsat import solve_timed
@@ -54,8 +55,8 @@ def _searches(run: Run, split: Split, count: int) -> list[TimedSearch]:
     timing, fixed = _timing(run), len(run.model.first)
     if len(run.kinds.counts) < 2 or timing.size - fixed < 2:
         return []
-    neighbours, length = find_nearby(run.kinds, split, run.rng, run.budget)[0][:2], _typical_length(run)
-    return [TimedSearch(timing, neighbours, fixed, length, run.board, rng) for rng in run.rng.spawn(count)]
+    (nearby, spread), length = find_nearby(run.kinds, split, run.rng, run.budget), _typical_length(run)
+    return [TimedSearch(timing, nearby[:2], fixed, length, spread, run.board, rng) for rng in run.rng.spawn(count)]
 
 
 def _opening(run: Run) -> Split:
@@ -81,7 +82,9 @@ def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
     settings, board = run.settings, run.board
     if board.value == board.hopeless and run.path.lengths.max() >= run.path.never:
         settle_feasibility(run, budget.part(FEASIBILITY_SHARE))
-    if settings.engine != "cpsat" and settings.prune and (whole := time_graph(run, budget)):
+    if settings.prune and _timing(run).last_only and run.path.size <= MOST_JOBS and not budget.expired:
+        board.certify(last_jobs_bound(_timing(run), board.order[-1]))
+    if settings.engine != "cpsat" and settings.prune and not budget.expired and (whole := time_graph(run, budget)):
         yield from Proof(run, "dp", budget, whole.relaxation).steps_in_time(whole, split)
     wants_cpsat = (
         settings.engine == "cpsat" or not settings.prune or (settings.engine == "auto" and run.path.size <= SMALL_PLAN)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import nwexact
-from nwexact.exact import time_prices
+from nwexact.exact import last_jobs, time_prices
 from nwexact.methods import timed
 from support import dated_plan, optimum_of
 
@@ -30,6 +30,7 @@ def test_both_engines_agree_with_the_oracle(seed, monkeypatch):
         monkeypatch.setattr(time_prices, "TICKS_PER_JOB", 2)
         monkeypatch.setattr(time_prices, "FEWEST_TICKS_PER_JOB", 0)
         monkeypatch.setattr(time_prices, "BEYOND", 0.6)
+    monkeypatch.setattr(last_jobs, "LAST_JOBS", 1 + seed % 7)
     for engine in ("dp", "cpsat"):
         if best is None:
             with pytest.raises(nwexact.NoSchedule) as raised:
