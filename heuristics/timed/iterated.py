@@ -15,11 +15,12 @@ from heuristics.timed.kicks import Chain, iterate
 from heuristics.timed.plan import PRICE, SLOPE, STEPS, Plan, Prices, retime
 from heuristics.timed.timing import Timing, judge
 
-NANOSECONDS_PER_STEP = 3.0
-FIRST_STEPS_PER_JOB, GROWTH, MOST_STEPS_PER_JOB = 2e5, 1.2, 6e6
+NANOSECONDS_PER_STEP = 4.0
+FIRST_STEPS_PER_JOB, GROWTH, MOST_STEPS_PER_JOB = 1e5, 1.2, 5e6
 STEPS_PER_STAGE, FEWEST_STAGES = 5e6, 20
-HEATS = (0.03, 0.1, 0.01, 0.05, 0.2)  # taken in turn, in typical lengths
-HASTES = (0.02, 0.2, 0.0, 0.05)  # taken in turn, as shares of a typical job's cost for a unit of time
+HEATS = (0.03, 0.06, 0.02, 0.04, 0.15)  # taken in turn, in typical lengths
+HASTES = (0.02, 0.0, 0.005, 0.1, 0.0, 0.02, 0.0)  # taken in turn, as shares of a typical job's cost for a unit of time
+TOLERANCES = (np.inf, 3.0, 5.0)  # taken in turn, in units of the spread of a job's best arcs
 LAST_HASTE = 1e-7
 FRESH_EVERY, MOST_FRESH_JOBS, SHUFFLE = (
     2,
@@ -39,16 +40,19 @@ class TimedSearch:
         neighbours: tuple[Ints, Ints],
         fixed: int,
         typical_length: float,
+        spread: float,
         best: Incumbent,
         rng: np.random.Generator,
     ) -> None:
         self.timing, self.neighbours, self.fixed, self.best, self.rng = timing, neighbours, fixed, best, rng
-        self.length, self.used = max(typical_length, 1.0), 0.0
+        self.length, self.spread, self.used = max(typical_length, 1.0), max(spread, 1.0), 0.0
         weight = max(float(timing.weights.mean()), 1e-3)
         self.stake = 1.0 if timing.last_only else 5 * weight / self.length if timing.counts_jobs else weight
         self.unit = self.stake / (timing.size if timing.last_only or timing.counts_jobs else 1)
         self.penalty = 1.0  # times the stake of the whole order
-        self._runs = enumerate(zip(itertools.cycle(HEATS), itertools.cycle(HASTES), strict=False))
+        self._runs = enumerate(
+            zip(itertools.cycle(HEATS), itertools.cycle(HASTES), itertools.cycle(TOLERANCES), strict=False)
+        )
 
     def _plan(self, order: Order) -> Plan:
         size = self.timing.size
@@ -81,26 +85,33 @@ class TimedSearch:
         if (plan.best_sums != before).any():
             self.best.offer(plan.best)
 
-    def run(self, start: Order, heat: float, haste: float, steps: float, budget: Budget) -> None:
+    def run(self, start: Order, heat: float, haste: float, tolerance: float, steps: float, budget: Budget) -> None:
         plan, stages = self._plan(start), max(FEWEST_STAGES, int(steps / STEPS_PER_STAGE))
         chain = self._chain(self._plan(self.best.order), self.stake)._replace(jobs=plan.jobs.copy())
         for left in np.linspace(1, 0, stages).tolist():
             if budget.expired:
                 return
             penalty = self.penalty * self.unit * self.timing.size
-            prices = Prices(self.unit * max(haste * left**2, LAST_HASTE), penalty, BARRED_LENGTHS * int(self.length))
+            prices = Prices(
+                self.unit * max(haste * left**2, LAST_HASTE),
+                penalty,
+                BARRED_LENGTHS * int(self.length),
+                tolerance * self.spread,
+            )
             self._stage(plan, chain, prices, heat * self.length * left, int(steps / stages), budget)
             is_broken = judge(self.timing, chain.jobs[1:].astype(np.int64)).broken
             self.penalty = float(np.clip(self.penalty * (PENALTY_RISE if is_broken else PENALTY_FALL), *PENALTIES))
 
     def step(self, budget: Budget) -> None:
         size, started, start = self.timing.size, budget.used, self.best.order.copy()
-        number, (heat, haste) = next(self._runs)
+        number, (heat, haste, tolerance) = next(self._runs)
         steps = size * min(FIRST_STEPS_PER_JOB * GROWTH ** min(number, 99), MOST_STEPS_PER_JOB)
         if number % FRESH_EVERY and size <= MOST_FRESH_JOBS:
             free = start[self.fixed :]
             free[:] = free[np.argsort(np.linspace(0, 1, len(free)) + self.rng.normal(0, SHUFFLE, len(free)))]
-        self.run(start, heat, haste, min(steps, budget.left * STEPS_PER_UNIT / NANOSECONDS_PER_STEP + 1e5), budget)
+        self.run(
+            start, heat, haste, tolerance, min(steps, budget.left * STEPS_PER_UNIT / NANOSECONDS_PER_STEP + 1e5), budget
+        )
         self.used += budget.used - started
 
     def keep_going(self, budget: Budget) -> None:

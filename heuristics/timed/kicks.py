@@ -10,9 +10,9 @@ from heuristics.path import Floats, Ints
 from heuristics.timed.plan import PRICE, STEPS, WAITING, Plan, Prices, exchange, retime, try_exchange
 from heuristics.timed.timing import Timing
 
-LONGEST_BLOCK = 6
+LONGEST_BLOCK = 10
 SECOND_ARCS = 4  # of a job's successors, for the second new arc of an exchange
-REACH = 25  # positions that a single job may move, whatever its arcs
+REACH = 30  # positions that a single job may move, whatever its arcs
 KICK_REACHES = (3, 8, 16)  # between a kick's cuts
 
 

@@ -25,6 +25,7 @@ class Prices(NamedTuple):
     haste: float
     penalty: float
     barred: int  # the units that a forbidden arc counts as
+    tolerance: float = np.inf  # a move that lengthens the arcs by more is not looked at, unless it may mend a rule
 
 
 class Plan(NamedTuple):
@@ -96,8 +97,25 @@ def _shift(timing: Timing, plan: Plan, tail: int, tail_shift: int, head: int) ->
 
 
 @inline_kernel
+def _arc(timing: Timing, plan: Plan, tail: int, head: int) -> int:
+    return timing.lengths[plan.jobs[np.uint64(tail)], plan.jobs[np.uint64(head)]] if head < len(plan.jobs) else 0
+
+
+@inline_kernel
+def _lengthening(timing: Timing, plan: Plan, one: int, one_end: int, two: int, two_end: int) -> int:
+    change = (
+        _arc(timing, plan, one - 1, two) + _arc(timing, plan, one_end - 1, two_end) - _arc(timing, plan, two - 1, two)
+    )
+    change -= _arc(timing, plan, one - 1, one) + _arc(timing, plan, two_end - 1, two_end)
+    if one_end == two:
+        return change + _arc(timing, plan, two_end - 1, one)
+    change += _arc(timing, plan, two_end - 1, one_end) + _arc(timing, plan, two - 1, one)
+    return change - _arc(timing, plan, one_end - 1, one_end)
+
+
+@inline_kernel
 def _estimate(timing: Timing, plan: Plan, one: int, one_end: int, two: int, two_end: int) -> tuple[float, float]:
-    """The rise in price of the exchanged stretch, and of the rest, by their slopes. Without waits it is no more than the truth."""
+    """The rise in price of the exchanged stretch and of the rest, by their slopes. Without waits, a lower bound."""
     size, shift = len(timing.weights), _shift(timing, plan, one - 1, 0, two)
     inside, tail = shift * _over(plan, SLOPE, two, two_end), two_end - 1
     if one_end < two:
@@ -115,7 +133,7 @@ def _estimate(timing: Timing, plan: Plan, one: int, one_end: int, two: int, two_
 
 @inline_kernel
 def _is_within(timing: Timing, prices: Prices, plan: Plan, first: int, end: int, limit: float, rest: float) -> bool:
-    """Whether putting `trial` at [first, end) raises the price by at most `limit`. After it, it changes by `rest` or more."""
+    """Whether putting `trial` at [first, end) raises the price by at most `limit`; the rest adds `rest` or more."""
     size, last, now = len(timing.weights), plan.jobs[first - 1], plan.ends[first - 1]
     rise, is_smooth = -_over(plan, PRICE, first, end), timing.calendar.legs.shape[1] == 0
     for position in range(first, size + 1):
@@ -180,8 +198,11 @@ def try_exchange(timing: Timing, prices: Prices, plan: Plan, one: int, one_end: 
     size = len(plan.best)
     if not plan.fixed < one < one_end <= two < two_end <= size + 1:
         return False
+    plan.counters[STEPS] += 3
+    if _lengthening(timing, plan, one, one_end, two, two_end) > prices.tolerance and plan.sums[size, BROKEN] == 0:
+        return False
     inside, rest = _estimate(timing, plan, one, one_end, two, two_end)
-    plan.counters[STEPS] += 12
+    plan.counters[STEPS] += 10
     if inside + rest >= 0 and _over(plan, WAITS, one, two_end) == 0 and _over(plan, JUMPS, one, two_end) == 0:
         return False
     if not _gains(timing, prices, plan, one, one_end, two, two_end, rest):
