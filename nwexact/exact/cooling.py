@@ -8,10 +8,11 @@ import numpy as np
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.kinds import Kinds
 from heuristics.path import Floats
+from heuristics.reduction import Split, shortest_first
 from nwexact.exact.climber import Climber
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
-from nwexact.exact.groups import find_groups, overstayed
+from nwexact.exact.groups import find_groups, moats, overstayed
 from nwexact.exact.prune import with_costs
 from nwexact.exact.relaxation import Relaxation
 from nwexact.exact.smooth import Smoothing
@@ -46,11 +47,15 @@ def cool(smoothing: Smoothing, temperature: float, turns: int, enough: int, budg
     return relaxation.with_rates(smoothing.groups, smoothing.rates)
 
 
-def price_groups(climber: Climber, guess: Floats) -> Iterator[None]:
+def price_groups(climber: Climber, split: Split) -> Iterator[None]:
     """Find groups, and tune their rates with the prices on the whole graph, ever colder."""
     kinds, board, budget = climber.run.kinds, climber.board, climber.budget.part(GROUP_SHARE)
     groups = groups_of(find_groups(kinds), kinds.counts)
-    relaxation = climber.relaxation.with_rates(groups, np.zeros((kinds.size, len(groups.sizes))))
+    per_job = moats(kinds, split, groups.members) / groups.sizes  # to begin with, each job bears its share of the entry
+    relaxation = climber.relaxation.with_rates(groups, climber.relaxation.weights[:, None] * per_job)
+    guess = shortest_first(
+        kinds, split._replace(enter=split.enter + np.rint(per_job @ groups.members).astype(np.int64))
+    )[1]
     smoothing = Smoothing(WholeSoftWalks(relaxation), relaxation, relaxation.whole_prices(guess))
     temperature = max(HOTTEST * (board.value - board.bound), FROZEN)
     while True:

@@ -6,6 +6,7 @@ import numpy as np
 
 from heuristics.kinds import Kinds
 from heuristics.path import Floats, Ints
+from heuristics.reduction import Split
 
 MOST_GROUPS = 60
 LONGEST_CYCLE, CANDIDATES, NEW_GROUPS, LEAST_EXCESS = 40, 600, 50, 0.02
@@ -65,3 +66,15 @@ def overstayed(walks: Ints, counts: Ints, known: Ints) -> Ints:
         excess[index] = np.maximum(inside.mean(axis=0) - lately, 0).sum() / size
     best = np.argsort(-excess, kind="stable")[:NEW_GROUPS]
     return members[best[excess[best] > LEAST_EXCESS]]
+
+
+def moats(kinds: Kinds, split: Split, members: Ints) -> Floats:
+    """What going into each group and out again costs at least, beyond the split and the moats of the smaller groups."""
+    rests = np.minimum(kinds.lengths[:-1, :-1], kinds.longest) - split.leave[:-1, None] - split.enter.astype(np.float64)
+    widths = np.zeros(len(members))
+    for group in np.argsort(members.sum(axis=1), kind="stable"):
+        into, out = np.ix_(~members[group], members[group]), np.ix_(members[group], ~members[group])
+        widths[group] = width = max(0, (rests[into].min() + rests[out].min()) / 2)
+        rests[into] -= width / 2
+        rests[out] -= width / 2
+    return widths

@@ -60,14 +60,13 @@ class Proof:
         """The dearest order that matters. CP-SAT's graph keeps the incumbent, which is its hint."""
         return self.board.value - (self.engine != "cpsat")
 
-    def steps(self, guess: Floats, doubts_prices: bool) -> Iterator[None]:
+    def steps(self, guess: Floats, split: Split, doubts_prices: bool) -> Iterator[None]:
         """Where prices alone are in doubt, or leave a wide gap, groups come in."""
         climber, whole = self.climber, WholeGraph(self.relaxation)
         if not (doubts_prices and groups_fit(self.run.kinds, self.budget)):
             yield from climber.price(whole, guess, self.most_arcs)
-            guess = climber.prices / self.relaxation.scale
         if climber.gap > WIDE_GAP * self.board.value and groups_fit(self.run.kinds, self.budget):
-            yield from price_groups(climber, guess)
+            yield from price_groups(climber, split)
             whole = WholeGraph(climber.relaxation)
         yield from self._close(whole.relaxation, partial(prune, whole))
 

@@ -18,9 +18,9 @@ from nwexact.exact.tolls import occupancy, tolls_of
 
 MEMORY = 30
 PATIENCE = 12
-LEAST_CURVATURE = 0.02  # of a rate that no flow feels yet
+LEAST_CURVATURE = 0.05  # of a rate that no flow feels yet
 ENOUGH_RISE, BACKTRACK, MOST_BACKTRACKS = 1e-4, 0.3, 8
-LONGEST_STEP = 5.0  # in temperatures, for any one unknown
+LONGEST_STEP = 3.0  # in temperatures, for any one unknown
 FLATTENING = 0.1  # of the first weight, added to every stage's share of the temperature
 
 

@@ -104,7 +104,7 @@ def _proof(run: Run, search: Portfolio, split: Split, shares: Shares, tiny: bool
     if wants_layered and is_affordable(run, layered):
         guess = search.priced.pricing.prices if search.priced.pricing else shortest_first(kinds, split)[1]
         yield from Proof(run, "dp" if circuit else settings.engine, layered, relax(kinds)).steps(
-            guess, bool(search.doubts_prices)
+            guess, split, bool(search.doubts_prices)
         )
     if circuit and not budget.expired:
         yield from prove_circuit(run, budget)
