@@ -21,7 +21,7 @@ class Budget:
     def __init__(self, seconds: float = math.inf, work: float | None = None) -> None:
         self._started = clock()
         self._deadline = self._started + seconds
-        self.stops = (threading.Event(),)  # its own, and those of the budgets that it is a phase of
+        self.stops: tuple[threading.Event, ...] = (threading.Event(),)  # its own, then those that it is a phase of
         self.steps = [0.0]  # shared with the parts of this budget
         self.counts_work = work is not None
         self.end = self._last_end = seconds if work is None else work

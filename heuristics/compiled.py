@@ -14,6 +14,7 @@ from heuristics.cache import KernelCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 signed: Any = np.int64  # for an unsigned index in a kernel: numba adds signed to unsigned as floats
+unsigned: Any = np.uint64  # for an index that numba need not test for a sign
 
 
 def with_cache(compiled: Any) -> Any:

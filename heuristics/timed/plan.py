@@ -1,6 +1,6 @@
 """An order under edit where the time of day matters. Every move exchanges two blocks.
 
-A move's price needs the schedule, so it is found job by job, and given up as soon as it cannot be low enough. A job that
+A move's price needs the schedule, so it is found job by job, and given up once it cannot be low enough. A job that
 misses its deadline pays a penalty and is taken to end on it, so that one fault does not spread down the order.
 """
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import inline_kernel, kernel
+from heuristics.compiled import inline_kernel, kernel, signed
 from heuristics.path import Floats, Ints
 from heuristics.timed.timing import Timing, allowed_end, cost_at
 
@@ -125,7 +125,7 @@ def _estimate(timing: Timing, plan: Plan, one: int, one_end: int, two: int, two_
     inside += shift * _over(plan, SLOPE, one, one_end)
     if two_end > size:
         return -np.inf if timing.last_only else inside, 0.0
-    shift = _shift(timing, plan, one_end - 1, shift, two_end) - np.int64(_over(plan, WAITS, one, two_end))
+    shift = _shift(timing, plan, one_end - 1, shift, two_end) - signed(_over(plan, WAITS, one, two_end))
     if shift > 0:
         return inside, shift * _over(plan, SLOPE, two_end, size + 1) * (_over(plan, WAITS, two_end, size + 1) == 0)
     return inside, shift * _over(plan, SLOPE, two_end, size + 1) - _over(plan, JUMPS, two_end, size + 1)

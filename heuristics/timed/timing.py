@@ -137,7 +137,7 @@ def judge(timing: Timing, order: Order) -> Judged:
 
 @kernel
 def fill_ends(timing: Timing, ready: Ints, ends: Ints, costs: Ints) -> None:
-    """Each job's end, if the machines would let it end at each time in its column of `ready`; -1 if that is too late."""
+    """Each job's end, if the machines would let it end at each time in its column of `ready`; -1 if too late."""
     for row in range(len(ready)):
         for job in range(ready.shape[1]):
             end = allowed_end(timing, job, ready[row, job])

@@ -6,7 +6,7 @@ A state's cost is its true cost so far, less the prices of its jobs. END is when
 import numpy as np
 
 from heuristics.chance import scramble
-from heuristics.compiled import inline_kernel, kernel
+from heuristics.compiled import inline_kernel, kernel, signed
 from heuristics.kinds import Tally
 from heuristics.path import Ints
 from heuristics.timed.timing import Timing, allowed_end, cost_at
@@ -61,12 +61,12 @@ def expand(
         cost = states[state, COST] + weight * lengths[graph.kind[states[state, NODE]], kind] - prices[kind]
         key = np.uint64(states[state, HASH]) + tally.key[kind]
         slot = np.int64(scramble(key + np.uint64(kind)) & np.uint64(len(table) - 1))
-        child = np.int64(table[slot])
+        child = signed(table[slot])
         while child >= 0 and not _is_rival(graph, states, state, children, child, key, kind):
             slot = (slot + 1) & (len(table) - 1)
-            child = np.int64(table[slot])
+            child = signed(table[slot])
         if child < 0:
-            child = np.int64(size)
+            child = signed(size)
             table[slot] = child
             size += 1
             _add_visit(tally, states, state, children, child, key, kind)
@@ -100,7 +100,7 @@ def expand_in_time(
         key, child, is_beaten = np.uint64(states[state, HASH]) + tally.key[kind], -1, False
         slot = np.int64(scramble(key + np.uint64(kind)) & np.uint64(len(table) - 1))
         while table[slot] >= 0 and not is_beaten:
-            other = np.int64(table[slot])
+            other = signed(table[slot])
             if _is_rival(graph, states, state, children, other, key, kind):
                 is_beaten = children[other, COST] <= cost and children[other, END] <= end
                 if not is_beaten and cost <= children[other, COST] and end <= children[other, END]:
@@ -111,10 +111,6 @@ def expand_in_time(
         if child < 0:
             child, table[slot], size = size, size, size + 1
             _add_visit(tally, states, state, children, child, key, kind)
-        children[child, COST], children[child, END], children[child, NODE], children[child, PARENT] = (
-            cost,
-            end,
-            head,
-            state,
-        )
+        children[child, COST], children[child, END] = cost, end
+        children[child, NODE], children[child, PARENT] = head, state
     return size

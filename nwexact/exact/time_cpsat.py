@@ -93,7 +93,7 @@ def solve_timed(run: Run, budget: Budget) -> None:
 
 
 def clashing_deadlines(timing: Timing, budget: Budget) -> list[int] | None:
-    """Of a plan with no schedule, few jobs whose deadlines cannot all be kept: each is dropped if the rest still clash."""
+    """Of a plan with no schedule, few jobs whose deadlines clash: each is dropped if the rest still do."""
     if timing.size > MOST_EXPLAINED_JOBS:
         return None
     built = _model(timing)

@@ -27,8 +27,10 @@ def _lone_job(shop: Shop, timing: Timing, step: int) -> str | None:
         end = int(ends_from(timing._replace(latest=np.full(timing.size, FOR_EVER - 1)), np.zeros((1, 1)))[0][0, job])
         if end < 0:
             return f"{name} takes {takes}, and no shift or other open time is that long. Lengthen one, or split the job"
-        deadline = shop.show_moment(shop.line.latest_end(job))
-        return f"{name} takes {takes} and cannot end before {shop.show_moment(end * step)}, but its deadline is {deadline}. Move that deadline"
+        soonest, deadline = shop.show_moment(end * step), shop.show_moment(shop.line.latest_end(job))
+        return (
+            f"{name} takes {takes} and cannot end before {soonest}, but its deadline is {deadline}. Move that deadline"
+        )
     return None
 
 
@@ -54,7 +56,8 @@ def _overload(shop: Shop) -> str | None:
     rows, machine, needed, room = fewest
     return (
         f"{listed([shop.job_names[row] for row in rows])} need {shop.show_length(needed)} on machine "
-        f"{shop.machine_names[machine]}, and their deadlines leave {shop.show_length(room)}. Move one of those deadlines"
+        f"{shop.machine_names[machine]}, and their deadlines leave {shop.show_length(room)}. "
+        "Move one of those deadlines"
     )
 
 

@@ -147,8 +147,8 @@ def find_method(name: str, objective: str = "tct") -> Method:
         raise InputError(f'There is no method "{name}".{hint} Choose from {", ".join(METHODS)}.')
     if find_objective(objective).name not in METHODS[key].objectives:
         others = ", ".join(method.name for method in _ROWS if objective in method.objectives)
+        aims = " and ".join(OBJECTIVES[one].label for one in METHODS[key].objectives)
         raise InputError(
-            f"{METHODS[key].label} is only for {' and '.join(OBJECTIVES[one].label for one in METHODS[key].objectives)}. "
-            f"For {OBJECTIVES[objective].label} choose from {others}."
+            f"{METHODS[key].label} is only for {aims}. For {OBJECTIVES[objective].label} choose from {others}."
         )
     return METHODS[key]

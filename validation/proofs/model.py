@@ -164,7 +164,7 @@ def model_of(line: Line, objective: str, head: dict[str, Any], room: float) -> M
 
 
 class Duals(NamedTuple):
-    """An arc into position p pays `visit[p, head] + shared[p, meeting[tail, head]]`; then its head's price comes off."""
+    """An arc into position p pays `visit[p, head] + shared[p, meeting[tail, head]]`, less its head's price."""
 
     prices: Ints
     visit: Ints

@@ -127,7 +127,7 @@ def _extend(
     return size
 
 
-def has_order(setting: Setting, graph: Graph, limit: int, room: float, on_layer: Callable[[], None]) -> bool:
+def has_order(setting: Setting, graph: Graph, limit: int, room: float, on_layer: Callable[[], object]) -> bool:
     """Whether some path is an order whose cost, less all prices, is within `limit`."""
     model, ahead = setting.model, to_go(setting, graph)
     if ahead[0, BEST] > limit:

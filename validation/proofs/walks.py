@@ -16,7 +16,7 @@ HEAD, KIND, PLAIN, COST = range(4)  # the rows of a node's arcs; PLAIN is withou
 
 
 class Graph(NamedTuple):
-    """The whole graph has no arcs stored, and `is_whole`. Its node for (row, kind) is row x (kinds + 1) + kind - kinds."""
+    """The whole graph stores no arcs. Its node for (row, kind) is row x (kinds + 1) + kind - kinds."""
 
     is_whole: bool
     nodes: int
@@ -128,9 +128,9 @@ def mix(value: int) -> int:
 def _split(
     setting: Setting, graph: Graph, ahead: Ints, limit: int, watch: Ints, work: tuple[Ints, Ints, Ints], out: Graph
 ) -> int:
-    """A copy of a node for each memory that reaches it within `limit`. Returns the number of nodes, or -1 if out of room.
+    """A copy of a node for each memory that reaches it within `limit`. Returns their number; -1 if out of room.
 
-    `watch[kind]` is what a visit adds to the memory, the bits of its count, their value when full, and the bits it keeps.
+    `watch[kind]` is what a visit adds to the memory, its count's bits, their value when full, and the bits it keeps.
     """
     (copies, latest, table), arcs, end = work, setting.arcs, len(setting.model.counts) - 1
     made, nodes, stored = 1, 0, 0
