@@ -51,6 +51,7 @@ class Result:
     _bound_by: str = field(repr=False)
     _certificate: dict[str, Any] | None = field(repr=False)
     _v: int | None = field(repr=False)
+    _proof: dict[str, Any] | None = field(default=None, repr=False)
 
     @property
     def sequence(self) -> list[str]:
@@ -105,6 +106,7 @@ class Result:
             "version": __version__,
             "fingerprint": fingerprint(_shop_of(self)),
             "certificate": self._certificate,
+            "proof": self._proof,
         }
 
     def timetable(self, *, start: datetime | str | None = None, unit: str | None = None) -> list[Operation]:

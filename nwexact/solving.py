@@ -181,5 +181,6 @@ def run_method(
         first=tuple(shop.job_names[row] for row in shop.line.first),
         _bound_by=standing.bound_by,
         _certificate=attempt.evidence(standing),
+        _proof=standing.proof() if standing.proof else None,
         _v=run.v if run else None,
     )

@@ -65,6 +65,7 @@ RECHECKED = {
     "proved_by": _one_of(PROVERS).or_null(),
     "bound_by": _one_of(PROVERS),
     "certificate": OBJECT.or_null(),
+    "proof": OBJECT.or_null(),
     "timetable": LIST.or_null(),
     "late_jobs": LIST,
 }

@@ -11,6 +11,7 @@ from nwexact.exact.ascent import Ascent
 from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.prune import prune
+from nwexact.exact.record import FORMAT, Json, Step, leaf
 from nwexact.exact.relaxation import Relaxation
 from nwexact.exact.time_graph import TimeGraph
 from nwexact.runs.board import Certificate
@@ -61,11 +62,22 @@ class Climber:
         self.prices = np.zeros(self.kinds, dtype=np.int64)
         self.bound = -(2**62)
         self.walks: deque[Ints] = deque()
+        self.head: Json = {
+            "format": FORMAT,
+            "step": run.model.step,
+            "scale": relaxation.scale,
+            "kinds": run.kinds.of_job.tolist(),
+        }
 
     def _certificate(self, relaxation: Relaxation, prices: Ints, bound: int) -> Certificate:
         of_job, cuts = self.run.kinds.of_job, zip(relaxation.groups.members, relaxation.tolls.rates.T, strict=True)
         groups = tuple((np.flatnonzero(members[of_job]), rates) for members, rates in cuts if rates.any())
         return Certificate(bound, prices[of_job], relaxation.scale, True, groups)
+
+    def post(self, bound: int, graph: PrunedGraph, prices: Ints) -> None:
+        """A bound that a search of `graph` at these prices proves, with the proof."""
+        head, search = self.head, Step.after(graph.step, graph.relaxation, prices)
+        self.board.raise_bound(bound, "dp", lambda: head | {"ceiling": bound - 1, "root": leaf(search)})
 
     def _adopt(self, prices: Ints, bound: int, graph: WholeGraph | TimeGraph | PrunedGraph) -> int:
         """Take these prices if they are better. Returns the gain."""
@@ -73,7 +85,7 @@ class Climber:
         if bound >= self.bound:
             self.prices, self.bound, self.relaxation = prices, bound, graph.relaxation
         if isinstance(graph, PrunedGraph):
-            self.board.raise_bound(min(bound, graph.ceiling + 1, self.board.value - self.leaves_last_unit), "dp")
+            self.post(min(bound, graph.ceiling + 1, self.board.value - self.leaves_last_unit), graph, prices)
         elif bound >= 0:
             model = (
                 {"kinds": self.run.kinds.of_job.tolist(), "grain": graph.grain, "horizon": graph.horizon}
@@ -120,7 +132,7 @@ class Climber:
 
     @property
     def is_smooth(self) -> bool:
-        """Whether it climbs on the soft walk. With only a price for each job in a layered graph, the r-algorithm is quicker."""
+        """Whether it climbs on the soft walk. For prices alone on a layered graph, the r-algorithm is quicker."""
         return self.has_groups or self.relaxation.timing is not None
 
     def try_prices(self, scaled_prices: Floats, graph: WholeGraph | TimeGraph | PrunedGraph) -> int:

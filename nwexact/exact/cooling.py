@@ -91,7 +91,9 @@ def tune_softly(climber: Climber, graph: PrunedGraph) -> tuple[PrunedGraph, int]
     )
     climber.walks = deque(walks.sample(SAMPLED_WALKS, climber.run.rng))
     tolled = (
-        PrunedGraph(relaxation, with_costs(graph.graph, relaxation), graph.ceiling) if climber.has_groups else graph
+        PrunedGraph(relaxation, with_costs(graph.graph, relaxation), graph.ceiling, graph.step)
+        if climber.has_groups
+        else graph
     )
     gain += climber.try_prices(smoothing.prices, tolled)
-    return tolled if climber.relaxation is relaxation else graph, gain
+    return tolled if climber.relaxation is tolled.relaxation else graph, gain

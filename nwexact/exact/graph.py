@@ -13,6 +13,7 @@ from heuristics.budget import Budget
 from heuristics.chance import scramble
 from heuristics.compiled import inline_kernel, kernel, signed
 from heuristics.path import Ints
+from nwexact.exact.record import Step
 from nwexact.exact.relaxation import NEVER, NO_KIND, Relaxation, Walk
 
 BEST, SECOND, VIA, LONE = range(4)  # the columns of a table of labels; LONE is the node's own entry of `lone`
@@ -147,10 +148,10 @@ def _trace(graph: Graph, labels: Ints, visits: Ints) -> int:
 
 
 class PrunedGraph:
-    """A graph with its ceiling, and the cost to go from each node at the prices last tried."""
+    """A graph with its ceiling, the step that made it, and each node's cost to go at the prices last tried."""
 
-    def __init__(self, relaxation: Relaxation, graph: Graph, ceiling: int) -> None:
-        self.relaxation, self.graph, self.ceiling = relaxation, graph, ceiling
+    def __init__(self, relaxation: Relaxation, graph: Graph, ceiling: int, step: Step | None = None) -> None:
+        self.relaxation, self.graph, self.ceiling, self.step = relaxation, graph, ceiling, step
         self.arcs = graph.arcs
         self.to_go = np.empty((len(graph.kind), 4), dtype=np.int64)
         self.to_go[:, LONE] = np.append(relaxation.lone, NO_KIND)[graph.kind]

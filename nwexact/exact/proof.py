@@ -6,10 +6,11 @@ A proof is a generator that yields between steps, so that its caller can give ti
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
-from heuristics.budget import Budget
+from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.path import Floats, Ints
 from heuristics.reduction import Split
 from nwexact.exact import dp
+from nwexact.exact.branching import Branching
 from nwexact.exact.climber import Climber
 from nwexact.exact.cooling import groups_fit, price_groups, tune_softly
 from nwexact.exact.cpsat import BYTES_PER_ARC
@@ -43,6 +44,13 @@ TRIAL_GROWTH, FINAL_GROWTH = 1.6, 3  # from one search to the next, between roun
 TIME_MARGIN = 0.8  # time grows a little faster than width
 LEAST_GROWTH = 1.2  # a search that is barely wider than the last proves nothing new
 
+# Branching
+BRANCHING_WIDTH, NODE_WIDTH = 25_000, 15_000
+NEARLY_CLOSED = 0.2  # of what the last search covered: a few wider ones will do
+LEAST_TREE_STEPS_PER_JOB = 5e7
+ROOT_ARCS = 1_000_000  # every node of a tree passes over the root's graph, so it is refined no further
+FIRST_COVER = 0.8
+
 # CP-SAT
 EASY_FOR_CPSAT, HARD_FOR_CPSAT = 2_500, 40_000  # arcs
 
@@ -71,6 +79,7 @@ class Proof:
         yield from self._close(whole.relaxation, partial(prune, whole))
 
     def steps_in_time(self, whole: TimeGraph, split: Split) -> Iterator[None]:
+        self.climber.head |= {"grain": whole.grain, "horizon": whole.horizon}
         yield from price_times(self.climber, whole, split, self.most_arcs)
         yield from self._close(whole.relaxation, whole.pruned)
 
@@ -87,7 +96,13 @@ class Proof:
             if (graph := pruned(climber.prices, self.ceiling, arcs, self.budget)) is None:
                 return
             graph = yield from self._refine(graph)
-            yield from self._finish(graph)
+            if (yield from self._finish(graph)):
+                if (
+                    graph.ceiling < self.ceiling and not climber.is_smooth
+                ):  # a tree is grown once, so it needs every order
+                    climber.prices, climber.bound = root[:2]
+                    graph = pruned(climber.prices, self.ceiling, self.most_arcs, self.budget) or graph
+                yield from self._branch(graph)
             used_up = self.board.bound > graph.ceiling
             if not used_up or arcs >= self.most_arcs:
                 return
@@ -141,6 +156,8 @@ class Proof:
                 break
             is_first = not climber.walks
             graph, gain = self._tighten(split, gain)
+            if graph.arcs > ROOT_ARCS and self.width >= BRANCHING_WIDTH / 4 and self._would_branch_soon():
+                break
             cuts_suffice &= climber.has_groups and (
                 is_first or gain > WORTHWHILE_CUTS * (graph.ceiling - climber.bound)
             )
@@ -155,39 +172,65 @@ class Proof:
         outcome = dp.search(graph, self.climber.prices, self.ceiling, width, self.budget)
         if outcome.visits is not None:
             self.run.offer_visits(outcome.visits)
-        self.board.raise_bound(outcome.bound, "dp")
+        self.climber.post(outcome.bound, graph, self.climber.prices)
         return outcome.narrowed
 
-    def _finish(self, graph: PrunedGraph) -> Iterator[None]:
+    def _finish(self, graph: PrunedGraph) -> Generator[None, None, bool]:
+        """Ever wider searches. Returns whether branching should take over."""
         budget = self.budget
         while self.engine != "cpsat" and not budget.expired:
             graph, started = self._pruned(graph, self.ceiling), budget.used
             widest = dp.widest(graph, free_bytes(self.run))
             self.width = min(self.width, widest)
-            if not self._search(graph, self.width) or self.width == widest:
+            if not self._search(graph, self.width):
+                break
+            if self._would_branch(self.width == widest):
+                return True
+            if self.width == widest:
                 break
             fitting = TIME_MARGIN * budget.left / max(budget.used - started, 1e-6)
             if fitting < LEAST_GROWTH:
-                return
+                return False
             is_last = fitting < FINAL_GROWTH**2  # no time for two more, so the next takes all that is left
             self.width = int(self.width * (fitting if is_last else FINAL_GROWTH))
             yield
         suits_cpsat = self.engine == "cpsat" or (self.engine == "auto" and graph.arcs <= HARD_FOR_CPSAT)
         if suits_cpsat and self._is_open(graph, self.board.bound):
             self._hand_to_cpsat(graph)
+        return False
+
+    def _would_branch(self, is_widest: bool) -> bool:
+        """A tree grows more slowly than a width does, but needs time to get ahead. Groups and dates slow it."""
+        if self.budget.left < LEAST_TREE_STEPS_PER_JOB * self.run.kinds.size / STEPS_PER_UNIT or self.width < 1:
+            return False
+        covered, left = self.board.bound - self.climber.bound, self.board.value - self.board.bound
+        is_far = self.width >= BRANCHING_WIDTH and left > NEARLY_CLOSED * covered
+        return is_widest or (is_far and (not self.climber.is_smooth or self.run.spread is not None))
+
+    def _would_branch_soon(self) -> bool:
+        has_time = self.budget.left >= LEAST_TREE_STEPS_PER_JOB * self.run.kinds.size / STEPS_PER_UNIT
+        return has_time and not self.climber.is_smooth and self.engine != "cpsat"
+
+    def _branch(self, graph: PrunedGraph) -> Iterator[None]:
+        climber, graph = self.climber, self._pruned(graph, self.ceiling)
+        cover = max(2, int(FIRST_COVER * (self.board.bound - climber.bound)))
+        width = min(self.width, NODE_WIDTH)
+        yield from Branching.begin(self.run, graph, climber.head, climber.prices.tolist(), cover, width).carry_out(
+            self.budget
+        )
 
     def _hand_to_cpsat(self, graph: PrunedGraph) -> None:
         """Of a graph too large for it, CP-SAT gets the cheapest part, which can still raise the bound."""
         graph = self._pruned(graph, self.ceiling)
         proved_by_prices = self.climber.bound >= self.board.value
         if proved_by_prices and graph.arcs > EASY_FOR_CPSAT:
-            self.board.raise_bound(min(self.board.value, graph.ceiling + 1), "dp")
+            self.climber.post(min(self.board.value, graph.ceiling + 1), graph, self.climber.prices)
         most = max(EASY_FOR_CPSAT, min(HARD_FOR_CPSAT, free_bytes(self.run) / BYTES_PER_ARC))
         while graph.arcs > most and not self.budget.expired:
             a_third_lower = (self.climber.bound + 2 * graph.ceiling) // 3
             graph = self._pruned(graph, min(graph.ceiling - 1, a_third_lower))
         if graph.arcs == 0:
-            self.board.raise_bound(graph.ceiling + 1, "dp")
+            self.climber.post(graph.ceiling + 1, graph, self.climber.prices)
         else:
             _solve_with_cpsat(self.run, graph, self.budget)
 

@@ -9,6 +9,7 @@ from heuristics.compiled import kernel
 from heuristics.path import Ints
 from nwexact.exact.dense import Labels, WholeGraph
 from nwexact.exact.graph import Graph, PrunedGraph, merged
+from nwexact.exact.record import Step
 from nwexact.exact.relaxation import NEVER, Relaxation
 from nwexact.exact.tolls import Tolls
 
@@ -90,4 +91,5 @@ def prune(whole: WholeGraph, prices: Ints, ceiling: int, most_arcs: int, budget:
             yield marked
 
     graph = layered(relaxation, kept(), relaxation.bound(limit + 1, prices) - 1)
+    graph.step = Step.after(None, relaxation, prices)
     return None if cut_short else graph

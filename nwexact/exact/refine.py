@@ -16,6 +16,7 @@ from heuristics.chance import scramble
 from heuristics.compiled import inline_kernel, kernel
 from heuristics.path import Ints
 from nwexact.exact.graph import BEST, LONE, SECOND, VIA, Graph, PrunedGraph, merged, onward, room_for
+from nwexact.exact.record import Step
 from nwexact.exact.relaxation import NEVER, NO_KIND
 
 MEMORY_BITS = 63
@@ -155,6 +156,8 @@ def refine(
         return None
     if latest[-1, 1] == 0:  # no walk reaches the end
         nodes, arcs, out.first_arc[:3], out.kind[1], out.stage[1] = 2, 0, 0, graph.kind[-1], graph.stage[-1]
+    fields = [(kind, int(watch.mask[kind])) for kind in np.flatnonzero(watch.one).tolist()]
+    watched = tuple((kind, *np.flatnonzero(watch.keeps & mask).tolist()) for kind, mask in fields)
     del work, labels, table
     split = Graph(out.kind[:nodes], out.stage[:nodes], out.first_arc[: nodes + 1], out.head[:arcs], out.cost[:arcs])
-    return PrunedGraph(relaxation, merged(split), ceiling)
+    return PrunedGraph(relaxation, merged(split), ceiling, Step.after(pruned.step, relaxation, prices, watched))

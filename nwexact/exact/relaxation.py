@@ -36,6 +36,11 @@ class Relaxation(NamedTuple):
     def with_rates(self, groups: Groups, rates: Floats) -> "Relaxation":
         return self._replace(groups=groups, tolls=tolls_of(groups, whole_rates(rates)))
 
+    def without_groups(self) -> "Relaxation":
+        if not len(self.groups.sizes):
+            return self
+        return self.with_rates(no_groups(len(self.counts)), np.zeros((len(self.weights), 0)))
+
     def whole_prices(self, prices: Floats) -> Ints:
         """Round prices to scaled integers small enough that no sum overflows. Any prices give a valid bound."""
         if not np.abs(prices).max() < 1e100:  # NaN would slip through the clipping, and become -2**63

@@ -75,7 +75,7 @@ class Smoothing:
         self.profile = weights / weights.mean()
         self.point = np.concatenate([prices, rates.ravel()]).astype(np.float64)
         self.floor = np.where(np.arange(len(self.point)) < len(prices), -np.inf, 0)
-        self.passes = 0
+        self.value = -np.inf  # the soft bound at `point`, scaled
 
     @property
     def prices(self) -> Floats:
@@ -96,7 +96,6 @@ class Smoothing:
         stiffness = (inside + covered + LEAST_CURVATURE) / temperatures[:-1, None]
         scales = np.concatenate([temperature / self.counts, 1 / stiffness.ravel()])
         budget.spend(60_000 + (30 + MEMORY) * len(point))
-        self.passes += 1
         return _Probe(value + _dot(self.counts * 1.0, prices), gradient, scales, flow)
 
     def climb(self, temperature: float, least_rise: float, turns: int, budget: Budget, enough: float = np.inf) -> Flow:
@@ -106,6 +105,7 @@ class Smoothing:
         """
         moves, bends, count = np.zeros((MEMORY, len(self.point))), np.zeros((MEMORY, len(self.point))), 0
         here, parts = self._probe(self.point, temperature, budget), np.empty(MEMORY)
+        self.value = here.value
         values = deque([-np.inf], maxlen=PATIENCE)
         for _ in range(turns):
             values.append(here.value)
@@ -136,5 +136,5 @@ class Smoothing:
                     bend / product**0.5,
                     count + 1,
                 )
-            self.point, here = point, there
+            self.point, self.value, here = point, there.value, there
         return here.flow

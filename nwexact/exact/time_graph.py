@@ -1,8 +1,8 @@
 """The whole graph where costs depend on the time of day: a node is a kind of job that ends at some time.
 
-Times are rounded down to **ticks** of one grain, and clipped at a horizon. A walk's time is then never after its order's,
-so it costs no more and misses no deadline that the order keeps. Where time can stand still, as at the horizon or on a
-short arc, a tick has several **rows**, one for each job in succession, so that every arc leads to a later row.
+Times are rounded down to **ticks** of one grain, and clipped at a horizon. A walk's time is then never after its
+order's, so it costs no more and misses no deadline that the order keeps. Where time can stand still, as at the horizon
+or on a short arc, a tick has several **rows**, one for each job in succession, so that every arc leads to a later row.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.budget import Budget
-from heuristics.compiled import inline_kernel, kernel, signed
+from heuristics.compiled import inline_kernel, kernel, signed, unsigned
 from heuristics.path import Floats, Ints
 from heuristics.timed.timing import ends_from
 from nwexact.exact.graph import BEST, SECOND, VIA, Graph, PrunedGraph, merged, onward, room_for
+from nwexact.exact.record import Step
 from nwexact.exact.relaxation import NEVER, NO_KIND, Relaxation, Walk
 
 NOWHERE = -1
@@ -56,10 +57,10 @@ def _label(rows: Rows, prices: Ints, labels: Ints, first: int, end: int) -> None
                 continue
             best, second, via = rows.closing[tick] if row else NEVER, NEVER, NO_KIND
             for index in range(kinds):
-                head = np.uint64(index)
+                head = unsigned(index)
                 after, cost = _follow(rows, row, tick, tail, head)
                 if after >= 0:
-                    cost += onward(labels, np.uint64(after * (kinds + 1) + index), tail)
+                    cost += onward(labels, unsigned(after * (kinds + 1) + index), tail)
                     second, via = min(second, max(cost, best)), rows.lone[head] if cost < best else via
                     best = min(best, cost)
             node, price = row * (kinds + 1) + tail, prices[tail] if row else 0
@@ -84,7 +85,7 @@ def _trace(rows: Rows, labels: Ints, visits: Ints) -> int:
 
 @kernel
 def _keep(rows: Rows, prices: Ints, to_go: Ints, limit: int, so_far: Ints, names: Ints, out: Graph) -> tuple[int, int]:
-    """Store the arcs whose cheapest walk is within `limit`. Returns the numbers of nodes and arcs, or -1 if out of room."""
+    """Store the arcs whose cheapest walk is within `limit`. Returns the counts of nodes and arcs; -1 if out of room."""
     kinds, nodes, arcs, end = len(prices), 0, 0, len(names) - 1
     for node in range(end):
         if so_far[node, BEST] >= NEVER:
@@ -195,6 +196,7 @@ class TimeGraph:
                 graph = Graph(
                     out.kind[:nodes], out.stage[:nodes], out.first_arc[: nodes + 1], out.head[:arcs], out.cost[:arcs]
                 )
-                return PrunedGraph(self.relaxation, merged(graph), self.relaxation.bound(limit + 1, prices) - 1)
+                ceiling, step = self.relaxation.bound(limit + 1, prices) - 1, Step.after(None, self.relaxation, prices)
+                return PrunedGraph(self.relaxation, merged(graph), ceiling, step)
             limit = walk.cost + int(LOWERING * (limit - walk.cost)) - 1
         return None

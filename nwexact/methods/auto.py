@@ -16,6 +16,7 @@ from nwexact.exact.feasibility import settle_feasibility
 from nwexact.exact.proof import Proof, second_opinion
 from nwexact.exact.relaxation import relax
 from nwexact.methods import timed
+from nwexact.methods.helping import SEARCHING_BESIDE_TREE, keep_busy
 from nwexact.runs.context import Run
 from nwexact.runs.memory import most_threads, thread_bytes
 from nwexact.runs.threads import together
@@ -73,7 +74,7 @@ def _baseline(run: Run, budget: Budget) -> None:
 def _help(run: Run, search: Portfolio, with_baseline: bool, budget: Budget) -> None:
     if with_baseline:
         _baseline(run, budget)
-    search.keep_going(budget)
+    keep_busy(run, search.step, budget)
 
 
 def _proof(run: Run, search: Portfolio, split: Split, shares: Shares, tiny: bool) -> Iterator[None]:
@@ -132,7 +133,11 @@ def _solve(run: Run, shares: Shares) -> None:
 
     def lead() -> None:
         for _ in steps:
-            while not helpers and search.used < shares.searching * budget.used and not budget.expired:
+            while (
+                not helpers
+                and search.used < (SEARCHING_BESIDE_TREE if run.chore else shares.searching) * budget.used
+                and not budget.expired
+            ):
                 search.step(budget.part(shares.searching))
         search.keep_going(budget)
 

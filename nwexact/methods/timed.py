@@ -17,6 +17,7 @@ from nwexact.exact.proof import Proof, fits_cpsat
 from nwexact.exact.time_bound import quick_bound
 from nwexact.exact.time_cpsat import solve_timed
 from nwexact.exact.time_prices import time_graph
+from nwexact.methods.helping import keep_busy
 from nwexact.runs.context import Run
 from nwexact.runs.memory import most_threads
 from nwexact.runs.threads import together
@@ -111,7 +112,7 @@ def solve(run: Run, proof_share: float) -> None:
         for search in searches[:1]:
             search.keep_going(budget)
 
-    together([lead, *(partial(search.keep_going, budget.for_thread()) for search in searches[1:])], budget)
+    together([lead, *(partial(keep_busy, run, search.step, budget.for_thread()) for search in searches[1:])], budget)
 
 
 def settle_ties(run: Run, budget: Budget) -> None:

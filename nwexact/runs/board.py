@@ -1,7 +1,7 @@
 """The best order and bound so far, shared by the threads of a run. Values are in the path's units."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class Standing(NamedTuple):
     bound: int = 0
     bound_by: str = "bound"
     certificate: Certificate | None = None
+    proof: Callable[[], dict[str, Any]] | None = None  # writes the proof of a bound by "dp"
 
 
 class Board:
@@ -80,11 +81,11 @@ class Board:
                 self._best, value = judged, self.hopeless if judged.broken else judged.value
                 self._post(self.standing._replace(order=order.copy(), value=value))
 
-    def raise_bound(self, bound: int, by: str) -> None:
+    def raise_bound(self, bound: int, by: str, proof: Callable[[], dict[str, Any]] | None = None) -> None:
         """Record a bound that rests on an engine's search."""
         with self._lock:
             if bound > self.bound:
-                self._post(self.standing._replace(bound=bound, bound_by=by))
+                self._post(self.standing._replace(bound=bound, bound_by=by, proof=proof))
 
     def certify(self, certificate: Certificate) -> None:
         """Record a bound that anyone can recompute."""
@@ -94,5 +95,5 @@ class Board:
             if standing.certificate is None or certificate.bound > standing.certificate.bound:
                 standing = standing._replace(certificate=certificate)
             if certificate.bound >= standing.bound:
-                standing = standing._replace(bound=certificate.bound, bound_by="bound")
+                standing = standing._replace(bound=certificate.bound, bound_by="bound", proof=None)
             self._post(standing)

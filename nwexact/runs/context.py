@@ -1,7 +1,9 @@
 """One run of one method: all that the method may read, and where it reports."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +27,11 @@ class Run:
     rng: np.random.Generator
     v: int | None = None  # the paper's statistic, for the methods that have it
     notes: list[str] = field(default_factory=list)
+    chore: Callable[[Budget], bool] | None = (
+        None  # a piece of the proof that any thread may take up, if it returns true
+    )
+    spread: Callable[[Any, Budget], Iterator[None]] | None = None  # works through a tree on a cluster
+    saved_tree: Callable[[], dict[str, Any]] | None = None  # for a checkpoint, and from one
 
     @property
     def path(self) -> Path:
