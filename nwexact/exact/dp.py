@@ -116,13 +116,18 @@ def _guide(pruned: PrunedGraph, prices: Ints, floor: int, limit: int) -> _Guide:
     return _Guide(prices, lookahead(pruned, prices, shift), arcs, costs, best, floor, limit, shift)
 
 
-def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: Budget) -> Outcome:
-    """Look for the best order that costs at most `ceiling`. Exact if no layer needs more than `width` states."""
+def search(
+    pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: Budget, as_beam: bool = False
+) -> Outcome:
+    """Look for the best order that costs at most `ceiling`. Exact if no layer needs more than `width` states.
+
+    `as_beam` fills every layer, even with states above the graph's ceiling. That proves no more, but finds orders.
+    """
     relaxation, graph = pruned.relaxation, pruned.graph
-    ceiling = min(ceiling, pruned.ceiling)
+    ceiling = ceiling if as_beam else min(ceiling, pruned.ceiling)
     floor, limit = pruned.cheapest_walk(prices, budget).cost, relaxation.walk_limit(ceiling, prices)
     if floor > limit:
-        return Outcome(None, ceiling + 1)
+        return Outcome(None, min(ceiling, pruned.ceiling) + 1)
     guide, tally, trail = _guide(pruned, prices, floor, limit), tally_of(np.append(relaxation.counts, 0)), Trail()
     credit = credit_of(relaxation, tally)
     budget.spend(pruned.arcs * (30 + len(prices) / 10))
@@ -132,16 +137,21 @@ def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: 
     top = highest = (limit - floor) >> guide.shift
 
     def bound_from(rank: int) -> int:
-        return relaxation.bound(min(limit + 1, floor + (rank << guide.shift)), prices)
+        return min(relaxation.bound(min(limit + 1, floor + (rank << guide.shift)), prices), pruned.ceiling + 1)
+
+    def is_narrowed() -> bool:
+        return top < highest and bound_from(top + 1) <= min(ceiling, pruned.ceiling)
 
     for placed, weight in enumerate(relaxation.weights.tolist()):
         spent = states[:, COST].copy()
         if len(credit.group):
             take_credit(credit, states[:, WORDS:], graph.kind[states[:, NODE]], placed, spent)
-        size, top = _collect(graph, tally, guide, spent, states, pool, np.zeros(top + 1, np.int32), applies)
+        histogram = np.zeros((highest if as_beam else top) + 1, np.int32)
+        size, filled = _collect(graph, tally, guide, spent, states, pool, histogram, applies)
+        top = min(top, filled)
         budget.spend((len(states) + size) * (50 + len(prices) / 2) + 30_000)
         if size == 0 or budget.expired:
-            return Outcome(None, bound_from(int(pool[:size, RANK].min(initial=top + 1))), top < highest)
+            return Outcome(None, bound_from(int(pool[:size, RANK].min(initial=top + 1))), is_narrowed())
         children = np.empty((size, states.shape[1]), dtype=np.int64)
         room = (states, pool[:size], empty_table(size), children)
         if timing := relaxation.timing:
@@ -151,6 +161,6 @@ def search(pruned: PrunedGraph, prices: Ints, ceiling: int, width: int, budget: 
         trail.add(states[:, PARENT], graph.kind[states[:, NODE]])
     costs = states[:, COST] + (relaxation.scale * states[:, END] if timing and timing.last_only else 0)
     if not len(costs):
-        return Outcome(None, bound_from(top + 1), top < highest)
+        return Outcome(None, bound_from(top + 1), is_narrowed())
     best = int(costs.argmin())
-    return Outcome(trail.visits(best), min(bound_from(top + 1), relaxation.bound(costs[best], prices)), top < highest)
+    return Outcome(trail.visits(best), min(bound_from(top + 1), relaxation.bound(costs[best], prices)), is_narrowed())

@@ -26,6 +26,7 @@ from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
 BYTES_PER_GRAPH_ARC = 250  # while a graph is split and then searched
+BYTES_PER_SEARCHED_ARC = 70  # if it is not split
 FIRST_GRAPH_ARCS = 1_200_000
 WIDE_GAP = 0.015  # at the root; random times leave a third of that
 GRAPH_GROWTH = 3  # when a graph that was cut below the incumbent is used up
@@ -40,8 +41,10 @@ LEAST_REACH = 5  # a climb aims for at least the gap divided by this
 
 # The dynamic programme's width
 FIRST_WIDTH = 1000
+BEAM_WIDTH = 10_000  # a search up to this wide goes on to the last job, for the order that it may find
 TRIAL_GROWTH, FINAL_GROWTH = 1.6, 3  # from one search to the next, between rounds of refinement and after them
 TIME_MARGIN = 0.8  # time grows a little faster than width
+WIDENINGS_IN_SIGHT = 3  # that would close the gap, if each gained what the last did
 LEAST_GROWTH = 1.2  # a search that is barely wider than the last proves nothing new
 
 # Branching
@@ -61,7 +64,7 @@ class Proof:
         self.relaxation = relaxation
         self.climber = Climber(run, self.relaxation, budget, leaves_last_unit=engine == "cpsat")
         self.most_arcs = int(free_bytes(run) / BYTES_PER_GRAPH_ARC)
-        self.width = FIRST_WIDTH
+        self.width, self.credit = FIRST_WIDTH, 0.0  # the time that trial searches may take
 
     @property
     def ceiling(self) -> int:
@@ -76,15 +79,16 @@ class Proof:
         if climber.gap > WIDE_GAP * self.board.value and groups_fit(self.run.kinds, self.budget):
             yield from price_groups(climber, split)
             whole = WholeGraph(climber.relaxation)
-        yield from self._close(whole.relaxation, partial(prune, whole))
+        yield from self._close(whole.relaxation, partial(prune, whole), self.most_arcs)
 
     def steps_in_time(self, whole: TimeGraph, split: Split) -> Iterator[None]:
         self.climber.head |= {"grain": whole.grain, "horizon": whole.horizon}
         yield from price_times(self.climber, whole, split, self.most_arcs)
-        yield from self._close(whole.relaxation, whole.pruned)
+        self.credit = SEARCH_CREDIT * self.budget.used
+        yield from self._close(whole.relaxation, whole.pruned, int(free_bytes(self.run) / BYTES_PER_SEARCHED_ARC))
 
     def _close(
-        self, relaxation: Relaxation, pruned: Callable[[Ints, int, int, Budget], PrunedGraph | None]
+        self, relaxation: Relaxation, pruned: Callable[[Ints, int, int, Budget], PrunedGraph | None], most_arcs: int
     ) -> Iterator[None]:
         """From the root's prices to the end of the proof, on ever larger parts of the whole graph."""
         climber = self.climber
@@ -104,9 +108,9 @@ class Proof:
                     graph = pruned(climber.prices, self.ceiling, self.most_arcs, self.budget) or graph
                 yield from self._branch(graph)
             used_up = self.board.bound > graph.ceiling
-            if not used_up or arcs >= self.most_arcs:
+            if not used_up or arcs >= most_arcs:
                 return
-            arcs = min(GRAPH_GROWTH * arcs, self.most_arcs)
+            arcs = min(GRAPH_GROWTH * arcs, most_arcs)
 
     def _pruned(self, graph: PrunedGraph, ceiling: int) -> PrunedGraph:
         return refine(graph, self.climber.prices, ceiling, None, 2 * graph.arcs + 1, self.budget) or graph
@@ -115,11 +119,21 @@ class Proof:
         """Whether `graph` may still hold a better order, given `bound`."""
         return bound < min(graph.ceiling + 1, self.board.value)
 
-    def _trial_search(self, graph: PrunedGraph) -> bool:
-        """Returns whether a wider one could do more."""
-        narrowed = self._search(graph, min(self.width, dp.widest(graph, free_bytes(self.run))))
-        self.width = int(TRIAL_GROWTH * self.width)
-        return narrowed
+    def _trial_searches(self, graph: PrunedGraph) -> bool:
+        """Ever wider, while the credit lasts and the end is in sight. Returns whether a wider one could do more."""
+        last_bound = -NEVER if self.relaxation.timing else self.board.bound
+        while self.credit >= 0 and not self.budget.expired:
+            started, widest = self.budget.used, dp.widest(graph, free_bytes(self.run))
+            outcome = self._search(graph, min(self.width, widest))
+            self.credit -= (spent := self.budget.used - started)
+            if not outcome.narrowed or self.width >= widest:
+                return outcome.narrowed
+            left = min(graph.ceiling + 1, self.board.value) - outcome.bound
+            goes_on = left < WIDENINGS_IN_SIGHT * (outcome.bound - last_bound) and self.credit > FINAL_GROWTH * spent
+            self.width, last_bound = int((FINAL_GROWTH if goes_on else TRIAL_GROWTH) * self.width + 1), outcome.bound
+            if not goes_on:
+                break
+        return True
 
     def _tighten(self, graph: PrunedGraph, last_gain: int) -> tuple[PrunedGraph, int]:
         """Tune the multipliers for a graph that has just been split. Returns it pruned, and the gain."""
@@ -135,15 +149,15 @@ class Proof:
         """Forbid the cycles that the cheapest walks use, round by round, trying the engine now and then."""
         climber, neighbours = self.climber, dict[int, set[int]]()
         budget = self.budget.part(SMOOTH_REFINING_SHARE if climber.is_smooth else REFINING_SHARE)
-        credit, gain, cuts_suffice = 0.0, (graph.ceiling - climber.bound) // LEAST_REACH, climber.is_smooth
+        gain, cuts_suffice = (graph.ceiling - climber.bound) // LEAST_REACH, climber.is_smooth
         while not budget.expired and self._is_open(graph, climber.bound):
             if self.engine == "cpsat" and graph.arcs <= EASY_FOR_CPSAT:
                 break
+            if self.engine != "cpsat" and not self._trial_searches(graph):
+                break
+            if graph.arcs > self.most_arcs:
+                break
             started = budget.used
-            if self.engine != "cpsat" and credit >= 0:
-                if not self._trial_search(graph):
-                    break
-                credit, started = credit - (budget.used - started), budget.used
             split: PrunedGraph | None = graph
             if not cuts_suffice:
                 known = sum(map(len, neighbours.values()))
@@ -161,28 +175,27 @@ class Proof:
             cuts_suffice &= climber.has_groups and (
                 is_first or gain > WORTHWHILE_CUTS * (graph.ceiling - climber.bound)
             )
-            credit += SEARCH_CREDIT * (budget.used - started)
+            self.credit += SEARCH_CREDIT * (budget.used - started)
             yield
         return graph
 
-    def _search(self, graph: PrunedGraph, width: int) -> bool:
-        """Run the dynamic programme. Returns whether a wider one could do more."""
+    def _search(self, graph: PrunedGraph, width: int) -> dp.Outcome:
         if width < 1:
-            return False
-        outcome = dp.search(graph, self.climber.prices, self.ceiling, width, self.budget)
+            return dp.Outcome(None, 0)
+        outcome = dp.search(graph, self.climber.prices, self.ceiling, width, self.budget, as_beam=width <= BEAM_WIDTH)
         if outcome.visits is not None:
             self.run.offer_visits(outcome.visits)
         self.climber.post(outcome.bound, graph, self.climber.prices)
-        return outcome.narrowed
+        return outcome
 
     def _finish(self, graph: PrunedGraph) -> Generator[None, None, bool]:
         """Ever wider searches. Returns whether branching should take over."""
         budget = self.budget
-        while self.engine != "cpsat" and not budget.expired:
+        while self.engine != "cpsat" and not budget.expired and self._is_open(graph, self.board.bound):
             graph, started = self._pruned(graph, self.ceiling), budget.used
             widest = dp.widest(graph, free_bytes(self.run))
             self.width = min(self.width, widest)
-            if not self._search(graph, self.width):
+            if not self._search(graph, self.width).narrowed:
                 break
             if self._would_branch(self.width == widest):
                 return True
@@ -205,7 +218,7 @@ class Proof:
             return False
         covered, left = self.board.bound - self.climber.bound, self.board.value - self.board.bound
         is_far = self.width >= BRANCHING_WIDTH and left > NEARLY_CLOSED * covered
-        return is_widest or (is_far and (not self.climber.is_smooth or self.run.spread is not None))
+        return is_widest or (is_far and (not self.climber.is_smooth or self.run.cluster is not None))
 
     def _would_branch_soon(self) -> bool:
         has_time = self.budget.left >= LEAST_TREE_STEPS_PER_JOB * self.run.kinds.size / STEPS_PER_UNIT

@@ -206,9 +206,10 @@ def _merge(graph: Graph, names: Ints, table: Ints, out: Graph) -> int:
 
 def refined(setting: Setting, graph: Graph, limit: int, watch: Ints, room: float) -> Graph | None:
     """Without the arcs that no walk within `limit` takes. None if no walk is left."""
-    ahead, arcs = to_go(setting, graph), max(2 * len(graph.head), 2**18)
+    most = int((room - 30 * graph.nodes) / 60)
+    ahead, arcs = to_go(setting, graph), min(max(2 * len(graph.head), 2**18), most)
     while ahead[0, BEST] <= limit:
-        if 60 * arcs + 30 * graph.nodes > room:
+        if arcs < 2:
             raise TooLarge("one of its graphs does not fit the memory limit")
         out, latest, table = (
             room_for(arcs + 1, arcs),
@@ -238,5 +239,5 @@ def refined(setting: Setting, graph: Graph, limit: int, watch: Ints, room: float
                 merged.head[arc:] - np.int32(first),
                 merged.cost[arc:].copy(),
             )
-        arcs *= 3
+        arcs = min(3 * arcs, most) if arcs < most else 0
     return None
