@@ -1,6 +1,6 @@
 """Check a result or an order with the code in `validation`, and say how far the check reaches."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -10,12 +10,14 @@ from nwexact.checking.document import load_result
 from nwexact.checking.keys import check_keys
 from nwexact.checking.lateness import check_late_jobs
 from nwexact.checking.order import replay
+from nwexact.checking.proof import Effort
 from nwexact.checking.summary import check_gain, check_gap, check_status
 from nwexact.checking.timetable import check_timetable
 from nwexact.checking.verdict import Verdict
 from nwexact.errors import InputError
 from nwexact.instance import Instance, shop_of
 from nwexact.result import Result
+from nwexact.runs.settings import check_amount
 from nwexact.shop.objectives import find_objective
 from nwexact.system.files import FilePath
 from validation.checker import Rejected
@@ -38,10 +40,13 @@ def verify(
     sequence: Iterable[object] | None = None,
     objective: str = "tct",
     full: bool = False,
+    memory_limit: float = 4000,
+    progress: Callable[[int, int], object] | None = None,
 ) -> Verdict:
     """Check a result (an object, a dict or a JSON file), or a `sequence` of job names found elsewhere.
 
-    A result states its own objective. `full` recomputes the bound even above 1,000 different jobs.
+    A result states its own objective. `full` recomputes the bound even above 1,000 different jobs. A proof
+    is replayed within `memory_limit` megabytes; `progress` is called with its steps done and their total.
 
     >>> verdict = verify(Instance([[3, 2], [1, 5]]), sequence=["2", "1"])
     >>> verdict.ok, verdict.value
@@ -54,6 +59,7 @@ def verify(
     else:
         raise InputError("Give either a result file or --sequence.")
     shop_of(instance)  # refuses what is not an instance
+    check_amount(memory_limit, "memory limit")
     verdict = Verdict()
     check_keys(claim, verdict)
     if not verdict:
@@ -61,8 +67,9 @@ def verify(
     with _noting_rejection(verdict):
         aim = find_objective(claim.get("objective", objective))
         case = replay(shop_of(instance, aim.name), claim, aim, verdict)
-        bound = partial(check_bound, full=full)
+        bound = partial(check_bound, effort=Effort(full, memory_limit, progress or (lambda done, total: None)))
         for check in (check_gain, check_gap, check_status, bound, check_timetable, check_late_jobs):
             with _noting_rejection(verdict):
                 check(case, verdict)
+    verdict.optimal &= verdict.ok
     return verdict

@@ -11,7 +11,9 @@ import pytest
 
 from heuristics.budget import Budget
 from nwexact import Instance, cli
+from nwexact.exact import climber, proof, subproblem, time_prices
 from nwexact.instance import shop_of
+from nwexact.methods import timed
 from nwexact.runs.model import build
 from validation.checker import Rejected, evaluate
 from validation.oracle import optimum
@@ -120,3 +122,29 @@ def optimum_of(instance, objective, first=()):
         return shop.value_of(optimum(shop.line, objective)[0], objective)
     except Rejected:
         return None
+
+
+def needs_a_search(monkeypatch):
+    """Poor prices and no search for orders, so that on small plans too the dynamic programme has the work."""
+    monkeypatch.setattr(climber, "MOST_CLIMBS", 1)
+    monkeypatch.setattr(climber, "FEWEST_TURNS", 1)
+    monkeypatch.setattr(time_prices, "TURNS", 1)
+    monkeypatch.setattr(time_prices, "SLOW_GAIN", 9)
+    for share in ("OPENING_STEPS_PER_PAIR", "SEARCHING", "HOPELESS_SEARCHING", "TIE_STEPS_PER_PAIR"):
+        monkeypatch.setattr(timed, share, 0)
+
+
+def needs_a_tree(monkeypatch, width=2):
+    """Searches so narrow that even a small plan has to branch."""
+    needs_a_search(monkeypatch)
+    monkeypatch.setattr(proof, "FIRST_WIDTH", width)
+    monkeypatch.setattr(proof, "REFINING_SHARE", 0)
+    monkeypatch.setattr(proof, "SMOOTH_REFINING_SHARE", 0)
+    monkeypatch.setattr(proof.Proof, "_would_branch", lambda *_: True)
+    monkeypatch.setattr(subproblem, "ROUNDS", 1)
+    monkeypatch.setattr(subproblem, "TUNING_TURNS", 2)
+
+
+def branches_of(node):
+    below = node.get("branch")
+    return 1 + branches_of(below["with"]) + branches_of(below["without"]) if below else 0

@@ -6,6 +6,7 @@ from typing import Any
 from nwexact.checking.kernels import cache_the_checker
 from nwexact.checking.keys import FLAG, LIST, is_number, note_unknown, quoted
 from nwexact.checking.order import Case
+from nwexact.checking.proof import Effort, confirms
 from nwexact.checking.verdict import Verdict
 from nwexact.shop.objectives import OBJECTIVES
 from validation.bounds import lagrangian_bound, lookalikes
@@ -66,7 +67,7 @@ def _recomputed(case: Case, certificate: Mapping[str, Any]) -> int:
     return lagrangian_bound(line, multipliers, scale, step, objective, certificate.get("groups", []))
 
 
-def _certified(case: Case, verdict: Verdict, full: bool) -> float:
+def _certified(case: Case, verdict: Verdict, effort: Effort) -> float:
     """Recompute the certificate's bound if that is quick enough. Returns the bound that it states."""
     if (certificate := case.claim.get("certificate")) is None:
         return 0
@@ -78,8 +79,8 @@ def _certified(case: Case, verdict: Verdict, full: bool) -> float:
     if not FLAG.fits(tight := certificate.get("tight", False)):
         raise Rejected(f'"tight" in the certificate is {quoted(tight)}. It must be {FLAG.words}.')
     note_unknown(certificate.keys() - CERTIFICATE_KEYS, "the certificate", verdict)
-    if not full and _steps(case, certificate) > QUICK_STEPS:
-        verdict.unchecked.append(f"the multipliers' bound of {show(stated)} takes long; use --full.")
+    if not effort.full and _steps(case, certificate) > QUICK_STEPS:
+        verdict.leave(f"the multipliers' bound of {show(stated)} takes long; use --full.")
         return stated
     proved = shop.value_of(_recomputed(case, certificate), case.objective)
     if stated > proved or (tight and stated != proved):
@@ -96,8 +97,8 @@ def _refute(case: Case, bound: float) -> None:
             raise Rejected(f"the lower bound {case.show(bound)} is above the value of {name}.")
 
 
-def check_bound(case: Case, verdict: Verdict, full: bool) -> None:
-    claim, show, certified = case.claim, case.show, _certified(case, verdict, full)
+def check_bound(case: Case, verdict: Verdict, effort: Effort) -> None:
+    claim, show, certified = case.claim, case.show, _certified(case, verdict, effort)
     if (bound := claim.get("lower_bound")) is None:
         verdict.unchecked.append("how good the order is. `nwexact certify` gives a bound to hold it against.")
         return
@@ -105,11 +106,14 @@ def check_bound(case: Case, verdict: Verdict, full: bool) -> None:
     source = claim.get("bound_by") or claim.get("proved_by")
     if bound < certified or (bound > certified and source == "bound"):
         raise Rejected(f"the lower bound is {show(bound)}, but its certificate gives {show(certified)}.")
-    if bound > certified:
+    has_proof = claim.get("proof") is not None
+    if bound == certified and source in SEARCHES:
+        raise Rejected(f"the bound of {show(bound)} is put down to {quoted(source)}, but it is the certificate's.")
+    if not (has_proof and confirms(case, bound, verdict, effort)) and bound > certified:
         search = SEARCHES.get(str(source), "the word of the solver")
         claimed = ", and so the claim of optimality," if bound == case.value else ""
-        verdict.unchecked.append(f"the bound of {show(bound)}{claimed} rests on {search}.")
-    elif source in SEARCHES:
-        raise Rejected(f"the bound of {show(bound)} is put down to {quoted(source)}, but it is the certificate's.")
-    elif verdict.lower_bound == case.value:
+        lack = " The result holds no proof of it." if source == "dp" and not has_proof else ""
+        verdict.leave(f"the bound of {show(bound)}{claimed} rests on {search}.{lack}")
+    elif verdict.lower_bound == case.value or case.value == 0:
+        verdict.optimal = True
         verdict.checked.append(f"the order is optimal{case.among}; no part of this rests on a solver.")

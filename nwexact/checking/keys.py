@@ -83,7 +83,7 @@ ABOUT_THE_RUN = {
 
 def note_unknown(keys: Iterable[object], where: str, verdict: Verdict) -> None:
     if unknown := sorted(map(quoted, keys)):
-        verdict.unchecked.append(f"{listed(unknown)} in {where}, which this nwexact does not know.")
+        verdict.leave(f"{listed(unknown)} in {where}, which this nwexact does not know.")
 
 
 def check_keys(claim: Mapping[str, Any], verdict: Verdict) -> None:

@@ -22,7 +22,7 @@ def _machine_names(case: Case, timetable: list[Mapping[str, Any]], verdict: Verd
     stated = [operation["machine"] for operation in timetable[: len(names)]]
     if len({name for name in stated if isinstance(name, str)} - set(names)) < len(names):
         return names
-    verdict.unchecked.append(f"the timetable's names for the machines, none of which is in {case.shop.name}.")
+    verdict.leave(f"the timetable's names for the machines, none of which is in {case.shop.name}.")
     return stated
 
 

@@ -17,6 +17,15 @@ class Verdict:
     problems: list[str] = field(default_factory=list)
     taken_as_given: list[str] = field(default_factory=list)
     """The keys that only tell of the run, such as `seconds`. Nothing but their type can be checked."""
+    complete: bool = True
+    """Whether every claim about the order and the bound was rechecked."""
+    optimal: bool = False
+    """Whether the order was shown to be optimal, with no trust in any solver."""
+
+    def leave(self, claim: str) -> None:
+        """Note a claim that was not rechecked."""
+        self.unchecked.append(claim)
+        self.complete = False
 
     @property
     def ok(self) -> bool:
@@ -34,4 +43,13 @@ class Verdict:
             "Wrong": self.problems,
         }
         lines = [f"{label}: {line}" for label, found in parts.items() for line in found]
-        return "\n".join([*lines, "Accepted." if self.ok else "Rejected."])
+        return "\n".join([*lines, self._conclusion()])
+
+    def _conclusion(self) -> str:
+        if not self.ok:
+            return "Rejected. Optimality was not rechecked."
+        if self.optimal:
+            return "Accepted. Optimality was rechecked."
+        if self.lower_bound is None or not self.complete:
+            return "Accepted, but optimality was not rechecked."
+        return "Accepted. The lower bound was rechecked. Optimality is not claimed, and was not rechecked."

@@ -65,8 +65,8 @@ class Status:
     def __init__(self) -> None:
         self.text, self.done, self.total = "", 0.0, 0.0
 
-    def count(self, done: int, total: int) -> None:
-        self.text, self.done, self.total = f"{done:,} of {total:,} runs", done, total
+    def count(self, done: int, total: int, what: str = "runs") -> None:
+        self.text, self.done, self.total = f"{done:,} of {total:,} {what}", done, total
 
 
 @contextlib.contextmanager

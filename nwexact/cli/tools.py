@@ -2,13 +2,14 @@
 
 import dataclasses
 import shlex
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from nwexact.cli.console import answer, answer_file, answer_json, notice
+from nwexact.cli.console import answer, answer_file, answer_json, notice, showing_status
 from nwexact.cli.options import Json, Objective, Seed, Source, job_names, load, reads_instances
 from nwexact.errors import InputError
 from nwexact.shop.objectives import OBJECTIVES
@@ -36,18 +37,25 @@ def verify(
     sequence: Annotated[str | None, Option(metavar="JOBS", help="An order found elsewhere: names with commas.")] = None,
     objective: Objective = "tct",
     full: Annotated[bool, Option("--full", help="Recompute the bound even above 1,000 different jobs.")] = False,
+    strict: Annotated[bool, Option("--strict", help="As --full, and exit with 1 if a claim is not rechecked.")] = False,
+    memory_limit: Annotated[float, Option(metavar="MB", help="Memory that replaying a proof may fill.")] = 4000,
     json: Json = False,
 ) -> None:
-    """Recheck a result, or an order found elsewhere."""
+    """Recheck a result and its proof, or an order found elsewhere."""
     from nwexact import verifying
 
     claim = None if result is None else verifying.load_result(result)
     stated = (claim or {}).get("objective")
     instance = load(source, reading, stated if stated in list(OBJECTIVES) else objective)
     names = None if sequence is None else job_names(sequence, instance)
-    verdict = verifying.verify(instance, claim, sequence=names, objective=objective, full=full)
+    with showing_status() as status:
+        limits: dict[str, Any] = {
+            "memory_limit": memory_limit,
+            "progress": partial(status.count, what="proof steps"),
+        }
+        verdict = verifying.verify(instance, claim, sequence=names, objective=objective, full=full or strict, **limits)
     answer_json({"format": 1, "ok": verdict.ok, **dataclasses.asdict(verdict)}) if json else answer(verdict)
-    if not verdict:
+    if not verdict or (strict and not verdict.complete):
         raise typer.Exit(1)
 
 
