@@ -19,6 +19,7 @@ class Entry(NamedTuple):
     lower_bound: int
     seconds: float  # the longest run so far
     order: list[int]  # rows, from 0
+    rechecked: bool = False  # whether the checker has replayed a proof that `value` is optimal
 
     @property
     def status(self) -> str:
@@ -30,14 +31,16 @@ class Entry(NamedTuple):
         bound = max(self.lower_bound, other.lower_bound)
         if other.fingerprint != self.fingerprint or bound > best.value:
             raise ValueError(f"the entries contradict each other: value {best.value}, bound {bound}")
-        return best._replace(lower_bound=bound, seconds=max(self.seconds, other.seconds))
+        seconds, rechecked = max(self.seconds, other.seconds), self.rechecked or other.rechecked
+        return best._replace(lower_bound=bound, seconds=seconds, rechecked=rechecked)
 
 
 def load(path: Path = SHIPPED) -> dict[str, Entry]:
     table = json.loads(path.read_text())
     if table["format"] != FORMAT:
         raise ValueError(f"{path} has format {table['format']}, and this version reads {FORMAT}")
-    return {name: Entry(*(row[field] for field in Entry._fields)) for name, row in table["instances"].items()}
+    rows = table["instances"].items()
+    return {name: Entry(**{key: row[key] for key in Entry._fields if key in row}) for name, row in rows}
 
 
 def dumps(entries: Mapping[str, Entry]) -> str:

@@ -40,7 +40,7 @@ def test_only_the_reports_read_the_table():
 
 def test_merging_keeps_the_best_of_each_and_refuses_a_contradiction():
     old = best_known.Entry("f", 100, 90, 5, [0, 1])
-    assert old.merged(best_known.Entry("f", 105, 95, 1, [1, 0])) == ("f", 100, 95, 5, [0, 1])
+    assert old.merged(best_known.Entry("f", 105, 95, 1, [1, 0])) == ("f", 100, 95, 5, [0, 1], False)
     with pytest.raises(ValueError, match="contradict"):
         old.merged(best_known.Entry("f", 89, 80, 1, [1, 0]))
 
@@ -49,8 +49,9 @@ def test_the_script_resumes_a_table_of_format_1(tmp_path):
     table = tmp_path / "table.json"
     table.write_bytes((FIXTURES / "best_known_v1.json").read_bytes())
     script = [sys.executable, ROOT / "benchmarks" / "best_known.py", "ta001-ta003", "--table", table]
-    assert subprocess.check_output(script, text=True).split() == ["ta003", "15821", "15821", "optimal"]
+    assert subprocess.check_output(script, text=True).split() == ["ta003", "15821", "15821", "optimal", "rechecked"]
     assert [entry.value for entry in best_known.load(table).values()] == [15674, 17250, 15821]
+    assert [entry.rechecked for entry in best_known.load(table).values()] == [False, False, True]
 
 
 def test_compare_measures_against_the_table_and_says_when_it_is_beaten(monkeypatch):
