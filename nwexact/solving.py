@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import Any
 
 from heuristics.budget import Budget
@@ -9,6 +10,7 @@ from nwexact.errors import InputError, SolverError
 from nwexact.instance import Instance, shop_of
 from nwexact.methods.attempt import Attempt
 from nwexact.methods.auto import prove
+from nwexact.methods.checkpoint import Checkpoint
 from nwexact.methods.table import METHODS, Method, find_method
 from nwexact.result import Progress, Result
 from nwexact.runs.board import Standing
@@ -16,6 +18,8 @@ from nwexact.runs.settings import Settings
 from nwexact.runs.threads import supervise
 from nwexact.shop.data import Shop, rows_named
 from nwexact.shop.objectives import OBJECTIVES
+from nwexact.system.cluster import Cluster
+from nwexact.system.files import FilePath
 from validation.checker import Broken, Rejected, check_order, evaluate
 
 SOLVE_SECONDS = 10.0
@@ -84,12 +88,16 @@ def certify(
     first: Iterable[str] = (),
     memory_limit: float = 2000,
     progress: OnProgress | None = None,
+    checkpoint: FilePath | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """As `solve`, with the time spent on the proof. The default limit is 60 s.
 
     Args:
         engine: "dp", "cpsat", or "auto" to let the instance decide.
         prune: False gives CP-SAT the whole graph, as a second opinion that owes nothing to the bounds.
+        checkpoint: A file that is kept up to date. If it exists, the proof goes on from it.
+        scheduler: The address of a dask.distributed cluster, which joins in once the proof branches.
 
     >>> result = certify(Instance([[3, 2, 4], [1, 5, 2]]))
     >>> result.value, result.lower_bound, result.status
@@ -107,7 +115,8 @@ def certify(
         prune=prune,
     )
     method = METHODS["auto"]._replace(name="certify", run=prove)
-    return run_method(instance, method, settings, CERTIFY_SECONDS, start, progress, first)
+    with nullcontext() if scheduler is None else Cluster(scheduler) as cluster:
+        return run_method(instance, method, settings, CERTIFY_SECONDS, start, progress, first, checkpoint, cluster)
 
 
 def _starting_rows(shop: Shop, method: Method, start: Start | None) -> list[int] | None:
@@ -132,25 +141,30 @@ def run_method(
     start: Start | None = None,
     progress: OnProgress | None = None,
     first: Iterable[str] = (),
+    checkpoint_file: FilePath | None = None,
+    cluster: Cluster | None = None,
 ) -> Result:
     shop = shop_of(instance, settings.objective).opening_with([first] if isinstance(first, str) else first or ())
     if OBJECTIVES[settings.objective].dated and shop.line.due is None:
         raise InputError(f'{shop.name} has no due dates. Add a column "Due", name one with --due, or give due=.')
     method.check_rules(shop.line)
     rows = _starting_rows(shop, method, start)
+    checkpoint = None if checkpoint_file is None else Checkpoint(checkpoint_file, shop, settings.objective)
     if (seconds := settings.time_limit) is None:
         seconds = math.inf if method.ends_by_itself or settings.work_limit is not None else default_seconds
     budget = Budget(seconds, settings.work_limit)
     attempt, history = Attempt(shop, method, settings, budget), list[Progress]()
 
-    def report() -> None:
+    def report(is_last: bool = False) -> None:
+        if checkpoint and attempt.run:
+            checkpoint.keep(attempt.run, is_last)
         for gain in attempt.gains(len(history)):
             history.append(Progress(*gain))
             if progress:
                 progress(history[-1])
 
-    interrupted = supervise(lambda: attempt.search(rows), budget, report)
-    report()
+    interrupted = supervise(lambda: attempt.search(rows, checkpoint, cluster), budget, report)
+    report(is_last=True)
 
     run = attempt.run
     standing, notes = (run.board.standing, run.notes) if run else (Standing(), [])

@@ -145,8 +145,15 @@ def certify(
     engine: Annotated[str, Option(metavar="auto|cpsat|dp", help="What closes the gap.")] = "auto",
     prune: Annotated[bool, Option(help="Without pruning, CP-SAT solves the whole graph as a second opinion.")] = True,
     time_limit: Annotated[float | None, Option("--time-limit", "-t", metavar="SECONDS", help="[default: 60]")] = None,
+    checkpoint: Annotated[
+        str | None, Option(metavar="FILE", help="Keep the state of the proof here, and go on from it if it exists.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Share a proof's branches with this dask.distributed cluster.")
+    ] = None,
 ) -> None:
     """Prove an order optimal, or bound it as tightly as time allows."""
     from nwexact import solving
 
-    _run(partial(solving.certify, engine=engine, prune=prune, time_limit=time_limit), source, reading, search, out)
+    solver = partial(solving.certify, engine=engine, prune=prune, checkpoint=checkpoint, scheduler=scheduler)
+    _run(partial(solver, time_limit=time_limit), source, reading, search, out)

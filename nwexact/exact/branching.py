@@ -1,14 +1,15 @@
-"""Work through a tree: on this run's threads, or on a cluster."""
+"""Work through a tree, on all of this run's threads and on its cluster."""
 
 import time
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from heuristics.budget import Budget
 from nwexact.exact.graph import PrunedGraph
+from nwexact.exact.rebuild import rebuilt
 from nwexact.exact.record import Json, written
+from nwexact.exact.remote import Dispatcher
 from nwexact.exact.subproblem import Finding, Task, work_on
 from nwexact.exact.tree import Node, Tree
 from nwexact.runs.context import Run
@@ -19,15 +20,16 @@ BYTES_PER_ROOT_ARC = 30
 
 
 class Branching:
-    """`steps` are those of the proof that lead to `root`."""
+    """`origin` has the proof's `head`, the `steps` that lead to `root`, and its `ceiling`."""
 
-    def __init__(self, run: Run, root: PrunedGraph, head: Json, steps: list[Json], tree: Tree) -> None:
-        self.run, self.root, self.head, self.steps, self.tree = run, root, head, steps, tree
+    def __init__(self, run: Run, root: PrunedGraph, origin: Json, tree: Tree) -> None:
+        self.run, self.root, self.origin, self.tree = run, root, origin, tree
         self.memory = (free_bytes(run) - BYTES_PER_ROOT_ARC * root.arcs) / most_threads(run)
 
     @classmethod
     def begin(cls, run: Run, root: PrunedGraph, head: Json, prices: list[int], cover: int, width: int) -> "Branching":
-        return cls(run, root, head, written(root.step), Tree(Node(-1, prices=prices), cover, width))
+        origin = {"head": head, "steps": written(root.step), "ceiling": root.ceiling}
+        return cls(run, root, origin, Tree(Node(-1, prices=prices), cover, width))
 
     @property
     def ceiling(self) -> int:
@@ -36,43 +38,53 @@ class Branching:
     def _proof(self, bound: int) -> Json:
         with self.tree.lock:
             below = self.tree.root.written(bound)
-        return self.head | {"ceiling": bound - 1, "root": below | {"steps": [*self.steps, *below["steps"]]}}
+        root = below | {"steps": [*self.origin["steps"], *below["steps"]]}
+        return self.origin["head"] | {"ceiling": bound - 1, "root": root}
 
-    def post(self) -> None:
-        bound = min(self.tree.bound(), self.root.ceiling + 1, self.run.board.value)
+    def _post(self) -> None:
+        bound = min(self.tree.bound(), self.origin["ceiling"] + 1, self.run.board.value)
         self.run.board.raise_bound(bound, "dp", lambda: self._proof(bound))
+
+    def take(self) -> Task | None:
+        return self.tree.take(self.ceiling)
 
     def report(self, task: Task, finding: Finding | None) -> None:
         if finding and finding.visits is not None:
             self.run.offer_visits(np.array(finding.visits))
         self.tree.report(task, finding)
-        self.post()
+        self._post()
 
     def work(self, budget: Budget) -> bool:
         """Take up one node, or wait a moment for one. False once there is none left."""
-        if task := self.tree.take(self.ceiling):
+        if task := self.take():
             self.report(task, work_on(self.root, task, self.memory, budget))
         elif not (is_done := self.tree.is_done(self.ceiling)):
             time.sleep(POLL_SECONDS)
         return bool(task) or not is_done
 
-    def saved(self) -> dict[str, Any]:
-        return {
-            "head": self.head,
-            "steps": self.steps,
-            "ceiling": self.root.ceiling,
-            "most_arcs": int(free_bytes(self.run) / BYTES_PER_ROOT_ARC / 8),
-            "tree": self.tree.saved(),
-        }
-
     def carry_out(self, budget: Budget) -> Iterator[None]:
         run = self.run
-        self.post()
-        run.chore, run.saved_tree = self.work if run.spread is None else None, self.saved
+        self._post()
+        run.chore, run.saved_tree = self.work, lambda: self.origin | self.tree.saved()
+        if dispatcher := run.cluster and Dispatcher(run, self.origin, self.memory, self.take, self.report):
+            dispatcher.start()
         try:
-            if run.spread:
-                yield from run.spread(self, budget)
             while not budget.expired and self.work(budget):
                 yield
         finally:
             run.chore = None
+            if dispatcher:
+                dispatcher.finish()
+
+
+def resume(run: Run, budget: Budget) -> Iterator[None]:
+    """Go on with the tree that a checkpoint left in `run`, if there is one."""
+    if run.saved_tree is None:
+        return
+    saved = run.saved_tree()
+    origin = {key: saved[key] for key in ("head", "steps", "ceiling")}
+    if (root := rebuilt(run, origin, budget)) is not None:
+        tree = Tree(Node.restored(saved["root"]), saved["cover"], saved["width"])
+        yield from Branching(run, root, origin, tree).carry_out(budget)
+    elif not budget.expired:
+        run.notes.append("The checkpoint's tree does not fit this run, so only its order and bound were kept.")

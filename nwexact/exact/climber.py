@@ -11,7 +11,7 @@ from nwexact.exact.ascent import Ascent
 from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.prune import prune
-from nwexact.exact.record import FORMAT, Json, Step, leaf
+from nwexact.exact.record import Step, head_of, leaf
 from nwexact.exact.relaxation import Relaxation
 from nwexact.exact.time_graph import TimeGraph
 from nwexact.runs.board import Certificate
@@ -62,12 +62,7 @@ class Climber:
         self.prices = np.zeros(self.kinds, dtype=np.int64)
         self.bound = -(2**62)
         self.walks: deque[Ints] = deque()
-        self.head: Json = {
-            "format": FORMAT,
-            "step": run.model.step,
-            "scale": relaxation.scale,
-            "kinds": run.kinds.of_job.tolist(),
-        }
+        self.head = head_of(run, relaxation)
 
     def _certificate(self, relaxation: Relaxation, prices: Ints, bound: int) -> Certificate:
         of_job, cuts = self.run.kinds.of_job, zip(relaxation.groups.members, relaxation.tolls.rates.T, strict=True)

@@ -6,26 +6,32 @@ from heuristics.budget import Budget
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.prune import prune, with_costs
-from nwexact.exact.record import Json, with_groups_of
+from nwexact.exact.record import Json, head_of, with_groups_of
 from nwexact.exact.refine import refine, watch_of
 from nwexact.exact.relaxation import relax, relax_timed
 from nwexact.exact.time_graph import TimeGraph, steps_of
 from nwexact.runs.context import Run
+from nwexact.runs.memory import free_bytes
 
-ROOM = 2**28  # arcs; the graphs fitted when they were first made
+BYTES_PER_ARC = 60  # the graphs fitted when they were first made, so this is only a stop
 
 
-def rebuilt(run: Run, saved: Json, budget: Budget) -> PrunedGraph | None:
-    """From `Branching.saved`. None if the budget ends first."""
-    head, (first, *steps), ceiling = saved["head"], saved["steps"], saved["ceiling"]
-    prices, room = np.array(first["prices"]), min(ROOM, 4 * saved["most_arcs"])
-    if "grain" in head:
-        relaxation = relax_timed(run, head["horizon"] * head["grain"], rows=(head["horizon"] + 1) * run.kinds.size)
-        assert relaxation is not None
-        ticks = steps_of(relaxation, relaxation.lengths // np.int64(head["grain"]))
-        graph = TimeGraph(relaxation, ticks, head["grain"], head["horizon"]).pruned(prices, ceiling, room, budget)
-    else:
-        graph = prune(WholeGraph(with_groups_of(first, relax(run.kinds))), prices, ceiling, room, budget)
+def _first_graph(run: Run, head: Json, step: Json, ceiling: int, room: int, budget: Budget) -> PrunedGraph | None:
+    prices, is_timed = np.array(step["prices"]), "grain" in head
+    rows = (head.get("horizon", 0) + 1) * run.kinds.size
+    relaxation = relax_timed(run, head["horizon"] * head["grain"], rows) if is_timed else relax(run.kinds)
+    if relaxation is None or head | head_of(run, relaxation) != head:
+        return None
+    if not is_timed:
+        return prune(WholeGraph(with_groups_of(step, relaxation)), prices, ceiling, room, budget)
+    ticks = steps_of(relaxation, relaxation.lengths // np.int64(head["grain"]))
+    return TimeGraph(relaxation, ticks, head["grain"], head["horizon"]).pruned(prices, ceiling, room, budget)
+
+
+def rebuilt(run: Run, origin: Json, budget: Budget) -> PrunedGraph | None:
+    """From `Branching.origin`. None if the budget ends first, or if it does not fit the memory or the run's model."""
+    (first, *steps), ceiling, room = origin["steps"], origin["ceiling"], int(free_bytes(run) / BYTES_PER_ARC)
+    graph = _first_graph(run, origin["head"], first, ceiling, room, budget)
     for step in steps:
         if graph is None:
             break
@@ -34,4 +40,4 @@ def rebuilt(run: Run, saved: Json, budget: Budget) -> PrunedGraph | None:
             graph = PrunedGraph(relaxation, with_costs(graph.graph, relaxation), graph.ceiling, graph.step)
         watch = watch_of({kind: near for kind, *near in step.get("watch", [])}, run.kinds.counts)
         graph = refine(graph, np.array(step["prices"]), ceiling, watch, room, budget)
-    return graph
+    return graph if graph and graph.ceiling >= ceiling else None

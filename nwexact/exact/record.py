@@ -8,6 +8,7 @@ import numpy as np
 from heuristics.path import Ints
 from nwexact.exact.relaxation import Relaxation
 from nwexact.exact.tolls import groups_of
+from nwexact.runs.context import Run
 
 FORMAT = 1
 Json: TypeAlias = dict[str, Any]
@@ -37,6 +38,10 @@ class Step(NamedTuple):
         ):
             before = before.before
         return cls(before, prices, relaxation.groups.members, rates, watched)
+
+
+def head_of(run: Run, relaxation: Relaxation) -> Json:
+    return {"format": FORMAT, "step": run.model.step, "scale": relaxation.scale, "kinds": run.kinds.of_job.tolist()}
 
 
 def changes_of(rates: Ints) -> list[list[int]]:

@@ -7,8 +7,10 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.reduction import plain_split
 from nwexact.errors import InputError, NoSchedule, NwexactError
+from nwexact.exact.record import changes_of
 from nwexact.exact.time_bound import quick_bound
 from nwexact.exact.time_cpsat import clashing_deadlines
+from nwexact.methods.checkpoint import Checkpoint
 from nwexact.methods.obstacles import plain_obstacle, rules_of
 from nwexact.methods.table import Method
 from nwexact.methods.timed import settle_ties
@@ -19,6 +21,7 @@ from nwexact.runs.model import build
 from nwexact.runs.settings import Settings
 from nwexact.shop.data import Shop
 from nwexact.shop.units import listed
+from nwexact.system.cluster import Cluster
 
 EXPLAINING_SECONDS = 3.0
 
@@ -33,7 +36,7 @@ class Attempt:
         self.cut_short = True
         self.obstacle: str | None = None
 
-    def search(self, start: list[int] | None) -> None:
+    def search(self, start: list[int] | None, checkpoint: Checkpoint | None, cluster: Cluster | None) -> None:
         settings, line, method = self.settings, self.shop.line, self.method
         if (model := build(line, settings.objective, self.budget, timed=method.dispatches)) is None:
             return
@@ -44,6 +47,7 @@ class Attempt:
         phase = self.budget.phase()
         board = Board(model, phase, None if method.ends_by_itself else settings.target_gap)
         self.run = run = Run(model, line.times, settings, phase, board, np.random.default_rng(settings.seed))
+        run.cluster = cluster
         note_shortfall(run, line, searches=not method.ends_by_itself)
         if not method.ends_by_itself:
             board.offer(np.array(self.opening_order(start)))
@@ -51,6 +55,8 @@ class Attempt:
             board.certify(quick_bound(model.timing, plain_split(run.kinds), run.kinds.of_job))
         elif settings.prune:
             run.bound_cheaply(plain_split(run.kinds))
+        if checkpoint:
+            checkpoint.restore(run)
         method.run(run)
         self.cut_short = method.ends_by_itself and self.budget.expired
         self._finish(run)
@@ -100,13 +106,7 @@ class Attempt:
     def evidence(self, standing: Standing) -> dict[str, Any] | None:
         if (certificate := standing.certificate) is None:
             return None
-        groups = [
-            {
-                "jobs": jobs.tolist(),
-                "rates": [[int(at), int(rates[at])] for at in np.flatnonzero(np.diff(rates, prepend=0))],
-            }
-            for jobs, rates in certificate.groups
-        ]
+        groups = [{"jobs": jobs.tolist(), "rates": changes_of(rates)} for jobs, rates in certificate.groups]
         return {
             "bound": self.in_units(certificate.bound),
             "tight": certificate.tight,

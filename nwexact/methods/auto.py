@@ -9,6 +9,7 @@ from heuristics.budget import Budget
 from heuristics.paper import ph
 from heuristics.reduction import Split, balanced_split, shortest_first
 from heuristics.search.portfolio import Portfolio
+from nwexact.exact.branching import resume
 from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circuit
 from nwexact.exact.climber import is_affordable
 from nwexact.exact.cooling import groups_fit
@@ -81,6 +82,7 @@ def _proof(run: Run, search: Portfolio, split: Split, shares: Shares, tiny: bool
     budget, kinds, settings = run.budget, run.kinds, run.settings
     circuit = kinds.slope == 0 and settings.engine != "dp" and kinds.size <= MOST_CIRCUIT_JOBS
     share = shares.of_proof(settings.threads)
+    yield from resume(run, budget)
     needs_good_order = len(kinds.counts) > 1 and not tiny
     if needs_good_order and not budget.expired:
         will_prove = circuit or is_affordable(run, budget.part(share))

@@ -11,6 +11,7 @@ from heuristics.search.nearby import find_nearby
 from heuristics.timed.dispatch import apparent_tardiness_cost, earliest_due_date
 from heuristics.timed.iterated import TimedSearch
 from heuristics.timed.timing import Timing
+from nwexact.exact.branching import resume
 from nwexact.exact.feasibility import settle_feasibility
 from nwexact.exact.last_jobs import MOST_JOBS, last_jobs_bound
 from nwexact.exact.proof import Proof, fits_cpsat
@@ -81,6 +82,7 @@ def ils(run: Run) -> None:
 
 def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
     settings, board = run.settings, run.board
+    yield from resume(run, budget)
     if board.value == board.hopeless and run.path.lengths.max() >= run.path.never:
         settle_feasibility(run, budget.part(FEASIBILITY_SHARE))
     if settings.prune and _timing(run).last_only and run.path.size <= MOST_JOBS and not budget.expired:

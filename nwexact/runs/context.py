@@ -1,6 +1,6 @@
 """One run of one method: all that the method may read, and where it reports."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from heuristics.timed.timing import Timing
 from nwexact.runs.board import Board, Certificate
 from nwexact.runs.model import Model
 from nwexact.runs.settings import Settings
+from nwexact.system.cluster import Cluster
 
 
 @dataclass
@@ -27,10 +28,8 @@ class Run:
     rng: np.random.Generator
     v: int | None = None  # the paper's statistic, for the methods that have it
     notes: list[str] = field(default_factory=list)
-    chore: Callable[[Budget], bool] | None = (
-        None  # a piece of the proof that any thread may take up, if it returns true
-    )
-    spread: Callable[[Any, Budget], Iterator[None]] | None = None  # works through a tree on a cluster
+    cluster: Cluster | None = None
+    chore: Callable[[Budget], bool] | None = None  # a piece of the proof for any thread; false once none is left
     saved_tree: Callable[[], dict[str, Any]] | None = None  # for a checkpoint, and from one
 
     @property

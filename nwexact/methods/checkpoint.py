@@ -1,0 +1,104 @@
+"""A file from which a proof goes on: the best order, the bound with its evidence, and the tree."""
+
+import hashlib
+import json
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nwexact.errors import InputError
+from nwexact.runs.board import Certificate, Standing
+from nwexact.runs.context import Run
+from nwexact.shop.data import Shop, fingerprint
+from nwexact.system.files import FilePath, check_output, write_text
+
+FORMAT = 1
+KIND = "nwexact checkpoint"
+LEAST_SECONDS = 2.0  # between two writes
+WRITING_SHARE = 0.02  # of the time, at most
+
+Json = dict[str, Any]
+
+
+def _digest(state: Json) -> str:
+    return hashlib.sha256(json.dumps(state, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _written(certificate: Certificate) -> Json:
+    groups = [[jobs.tolist(), rates.tolist()] for jobs, rates in certificate.groups]
+    lists = {"multipliers": certificate.multipliers.tolist(), "groups": groups, "model": dict(certificate.model)}
+    return certificate._asdict() | lists | {"bound": int(certificate.bound)}
+
+
+def _certificate(saved: Json) -> Certificate:
+    groups = tuple((np.array(jobs), np.array(rates)) for jobs, rates in saved["groups"])
+    return Certificate(**saved)._replace(multipliers=np.array(saved["multipliers"]), groups=groups)
+
+
+class Checkpoint:
+    """It holds bounds that are taken on trust, so a checksum guards it against damage."""
+
+    def __init__(self, path: FilePath, shop: Shop, objective: str) -> None:
+        self.path = path
+        self.problem = {"fingerprint": fingerprint(shop), "objective": objective, "first": list(shop.line.first)}
+        self.state = self._read(shop) if check_output(path).exists() and os.path.getsize(path) else None
+        self._due, self._is_restored, self._has_failed = 0.0, False, False
+
+    def _read(self, shop: Shop) -> Json:
+        cure = "Give another name, or delete it to start again."
+        try:
+            document = json.loads(Path(self.path).read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot read {self.path}: {error.strerror}. Give a file that you may read.") from None
+        except (ValueError, RecursionError):
+            document = None
+        if not isinstance(document, dict) or document.get("kind") != KIND:
+            raise InputError(f"{self.path} is not a checkpoint, or not a whole one. {cure}")
+        if document.get("format") != FORMAT:
+            raise InputError(f"{self.path} is a checkpoint of a later format than {FORMAT}. Upgrade nwexact.")
+        if not isinstance(state := document.get("state"), dict) or _digest(state) != document.get("sha256"):
+            raise InputError(f"{self.path} was changed or damaged after it was written. {cure}")
+        if state["problem"] != self.problem:
+            raise InputError(f"{self.path} is not for {shop.name} with this objective and --first. {cure}")
+        return state
+
+    def restore(self, run: Run) -> None:
+        if state := self.state:
+            run.board.offer(np.array(state["order"]))
+            if state["certificate"]:
+                run.board.certify(_certificate(state["certificate"]))
+            if state["bound_by"] != "bound":
+                run.board.raise_bound(state["bound"], state["bound_by"], state["proof"] and (lambda: state["proof"]))
+            run.saved_tree = state["tree"] and (lambda: state["tree"])
+            run.notes.append(f"Resumed from {self.path}.")
+        self._is_restored = True
+
+    def _state_of(self, run: Run, standing: Standing) -> Json:
+        assert standing.order is not None
+        return {
+            "problem": self.problem,
+            "order": standing.order.tolist(),
+            "bound": int(standing.bound),
+            "bound_by": standing.bound_by,
+            "certificate": standing.certificate and _written(standing.certificate),
+            "proof": standing.proof and standing.proof(),
+            "tree": run.saved_tree() if run.saved_tree and standing.bound < standing.value else None,
+        }
+
+    def keep(self, run: Run, is_last: bool = False) -> None:
+        """Write it, if that is due. A failure is noted, and does not end the proof."""
+        started, standing = time.monotonic(), run.board.standing
+        if not self._is_restored or standing.order is None or (started < self._due and not is_last):
+            return
+        state = self._state_of(run, standing)
+        document = {"kind": KIND, "format": FORMAT, "sha256": _digest(state), "state": state}
+        try:
+            write_text(self.path, json.dumps(document, separators=(",", ":")))
+        except InputError as error:
+            if not self._has_failed:
+                run.notes.append(f"The checkpoint may be out of date. {error}")
+            self._has_failed = True
+        self._due = started + max(LEAST_SECONDS, (time.monotonic() - started) / WRITING_SHARE)

@@ -1,0 +1,140 @@
+"""Trees that are shared between threads and machines, broken off and taken up again."""
+
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import nwexact
+from nwexact.exact import branching, remote
+from support import FIXTURES, ROOT, branches_of, dated_plan, needs_a_tree, optimum_of
+
+PLAN, OPTIMUM = nwexact.read("ta011"), 25205
+
+
+@pytest.fixture(autouse=True)
+def trees(monkeypatch):
+    needs_a_tree(monkeypatch)
+
+
+def assert_proved(result, instance=PLAN, optimum=OPTIMUM):
+    assert result.value == optimum and nwexact.verify(instance, result).optimal
+
+
+def stopping_after(nodes, monkeypatch):
+    """Returns the list of the nodes' choices, as they are worked on."""
+    work_on, done = branching.work_on, []
+
+    def counted(root, task, memory, budget):
+        done.append(task.choices)
+        if len(done) % (nodes + 1) == 0:
+            budget.stop()
+        return work_on(root, task, memory, budget)
+
+    monkeypatch.setattr(branching, "work_on", counted)
+    return done
+
+
+def test_threads_share_a_tree():
+    result = nwexact.certify(PLAN, workers=3)
+    assert_proved(result)
+    assert branches_of(result.to_dict()["proof"]["root"]) > 2
+
+
+def test_a_proof_goes_on_where_it_stopped(tmp_path, monkeypatch):
+    done, bounds, options = stopping_after(3, monkeypatch), [], {"work_limit": 60, "checkpoint": tmp_path / "state"}
+    while (result := nwexact.certify(PLAN, **options)).status != "optimal":
+        assert nwexact.verify(PLAN, result).lower_bound == result.lower_bound
+        bounds.append(result.lower_bound)
+    assert_proved(result)
+    assert len(bounds) > 1 and bounds == sorted(bounds) and done.count(()) == 1
+    work = len(done)
+    assert_proved(nwexact.certify(PLAN, **options))
+    assert len(done) == work
+
+
+def test_trees_with_dates_or_groups_are_taken_up_again(tmp_path, monkeypatch):
+    stopping_after(1, monkeypatch)
+    plain = {"objective": "tct"}
+    plans = [dated_plan(seed, 8) for seed in range(10, 19)]
+    plans += [(nwexact.generate(11, 4, seed=seed, shape="nested"), plain) for seed in range(4)]
+    resumed = 0
+    for number, (instance, options) in enumerate(plans):
+        if (best := optimum_of(instance, **options)) is not None:
+            limits = {"engine": "dp", "work_limit": 60, "checkpoint": tmp_path / str(number)}
+            while (result := nwexact.certify(instance, **options, **limits)).status != "optimal":
+                resumed += 1
+            assert_proved(result, instance, best)
+            assert not any("does not fit" in note for note in result.notes)
+    assert resumed
+
+
+def test_a_killed_proof_is_taken_up_again(tmp_path):
+    file = tmp_path / "state"
+    script = f"""
+import sys, time, pytest, nwexact, support
+from nwexact.exact import branching
+support.needs_a_tree(patch := pytest.MonkeyPatch())
+patch.setattr("nwexact.methods.checkpoint.LEAST_SECONDS", 0)
+work_on = branching.work_on
+patch.setattr(branching, "work_on", lambda *given: time.sleep(99) if len(given[1].choices) > 1 else work_on(*given))
+nwexact.certify(nwexact.read("ta011"), workers=1, checkpoint={str(file)!r})
+"""
+    with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT / "tests") as process:
+        while process.poll() is None and not (file.exists() and '"children":[{' in file.read_text()):
+            time.sleep(0.05)
+        process.kill()
+    assert process.returncode == -signal.SIGKILL
+    assert_proved(result := nwexact.certify(PLAN, checkpoint=file))
+    assert result.notes == (f"Resumed from {file}.",)
+
+
+def test_a_checkpoint_of_format_1_opens_and_a_wrong_file_is_left_alone(tmp_path):
+    file = shutil.copy(FIXTURES / "checkpoint_v1.json", tmp_path / "state")
+    good = file.read_text()
+    edited = json.loads(good)
+    edited["state"]["bound"] += 1
+    faults = {
+        "not for ta012": (good, nwexact.read("ta012")),
+        "not a checkpoint": (good[:500], PLAN),
+        "changed or damaged": (json.dumps(edited), PLAN),
+        "Upgrade": (json.dumps(edited | {"format": 2}), PLAN),
+    }
+    for message, (text, instance) in faults.items():
+        file.write_text(text)
+        with pytest.raises(nwexact.InputError, match=message):
+            nwexact.certify(instance, checkpoint=file)
+        assert file.read_text() == text
+    file.write_text(good)
+    assert_proved(result := nwexact.certify(PLAN, checkpoint=file))
+    assert len(result.notes) == 1
+
+
+@pytest.mark.parametrize("loses_its_worker", [False, True])
+def test_a_cluster_works_on_the_tree(loses_its_worker, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    work_on, work, abroad = remote.work_on, branching.Branching.work, []
+
+    def on_the_worker(*given):
+        abroad.append(given[1].choices)
+        return work_on(*given)
+
+    def here(self, budget):
+        """Leaves every node to the cluster for as long as that has a worker."""
+        if loses_its_worker and len(abroad) > 2:
+            cluster.scale(0)
+            return work(self, budget)
+        time.sleep(0.01)
+        return not self.tree.is_done(self.ceiling)
+
+    monkeypatch.setattr(remote, "work_on", on_the_worker)
+    monkeypatch.setattr(remote, "COUNTING_SECONDS", 0.05)
+    monkeypatch.setattr(branching.Branching, "work", here)
+    with distributed.LocalCluster(1, threads_per_worker=1, processes=False, protocol="tcp", **local) as cluster:
+        assert_proved(nwexact.certify(PLAN, workers=1, scheduler=cluster.scheduler_address))
+    assert len(abroad) > 2
