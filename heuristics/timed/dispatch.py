@@ -7,6 +7,7 @@ from heuristics.path import Ints, Order
 from heuristics.timed.timing import Timing, allowed_end
 
 LOOKAHEAD = 2.0  # jobs; the usual setting for the apparent tardiness cost
+IDLING = 4.0  # how much more a wait counts than slack, so that the line does not stand idle for a job not yet released
 
 
 @kernel
@@ -22,6 +23,7 @@ def _dispatch(timing: Timing, targets: Ints, patience: float, order: Order) -> N
                 end = allowed_end(timing, job, now + length)
                 slack = min(max(0, targets[job] - end) / patience, 1e6)
                 urgency = np.log((timing.weights[job] + 1e-9) / (end - now + 1e-3)) - slack
+                urgency -= IDLING * (end - now - length) / patience
             if length < timing.never and (urgency > highest or (urgency == highest and job < order[chosen])):
                 chosen, highest = place, urgency
         order[position], order[chosen] = order[chosen], order[position]

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from nwexact.errors import InputError
+from nwexact.shop.durations import spelt_out
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.units import MILLISECONDS, counted, format_time, in_units, listed
 from validation.checker import Line
@@ -56,10 +57,10 @@ class Shop:
         return format_time(value, self.clock and not OBJECTIVES[objective].counts_jobs)
 
     def show_length(self, ticks: int) -> str:
-        """With its unit, where that is known. Many minutes read better as hours."""
+        """With its unit, where that is known. Many minutes or seconds read better as hours."""
         length = self.in_units(ticks)
-        if self.unit == "minutes" and length >= 120 and length % 15 == 0:
-            return f"{length / 60:g} h"
+        if self.unit in ("minutes", "seconds") and length * MILLISECONDS[self.unit] >= 2 * MILLISECONDS["hours"]:
+            return spelt_out(length, self.unit)
         return self.show(length) + (f" {self.unit}" if self.unit and not self.clock else "")
 
     def show_moment(self, ticks: int) -> str:
