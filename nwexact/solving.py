@@ -1,6 +1,7 @@
 """`solve` and `certify`: wire an instance to a method, and pass what it finds through the checker."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from typing import Any
@@ -143,7 +144,9 @@ def run_method(
     first: Iterable[str] = (),
     checkpoint_file: FilePath | None = None,
     cluster: Cluster | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
+    """Another thread can set `stop`, which ends the run as Ctrl-C does."""
     shop = shop_of(instance, settings.objective).opening_with([first] if isinstance(first, str) else first or ())
     if OBJECTIVES[settings.objective].dated and shop.line.due is None:
         raise InputError(f'{shop.name} has no due dates. Add a column "Due", name one with --due, or give due=.')
@@ -163,7 +166,7 @@ def run_method(
             if progress:
                 progress(history[-1])
 
-    interrupted = supervise(lambda: attempt.search(rows, checkpoint, cluster), budget, report)
+    interrupted = supervise(lambda: attempt.search(rows, checkpoint, cluster), budget, report, stop)
     report(is_last=True)
 
     run = attempt.run

@@ -41,8 +41,10 @@ def together(works: Sequence[Callable[[], None]], budget: Budget) -> None:
             raise search.error
 
 
-def supervise(work: Callable[[], None], budget: Budget, on_poll: Callable[[], None]) -> bool:
-    """Wait for `work`, but not for long after the time limit or Ctrl-C. Returns whether Ctrl-C came.
+def supervise(
+    work: Callable[[], None], budget: Budget, on_poll: Callable[[], None], stop: threading.Event | None = None
+) -> bool:
+    """Wait for `work`, but not for long after the time limit, Ctrl-C or `stop`. Returns whether it was interrupted.
 
     A search that is stuck in a library's call is left to end by itself: its best result is on the board.
     """
@@ -51,6 +53,8 @@ def supervise(work: Callable[[], None], budget: Budget, on_poll: Callable[[], No
         search.start()
         while not search.done.wait(POLL_SECONDS) and budget.overtime < GRACE_SECONDS:
             on_poll()
+            if interrupted := stop is not None and stop.is_set():
+                break
     except KeyboardInterrupt:
         interrupted = True
     finally:
