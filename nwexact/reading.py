@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from nwexact.errors import InputError
 from nwexact.formats.arrays import sheet_of_frame
@@ -15,11 +15,13 @@ from nwexact.formats.dates.day_order import FIRST
 from nwexact.formats.files.structured import is_frame
 from nwexact.formats.options import ReadOptions
 from nwexact.formats.plans.job_columns import name_lists
+from nwexact.formats.plans.layout import Layout, Watch
 from nwexact.formats.plans.plan import Plan, read_plan
 from nwexact.formats.sources import one_table, split_source, tables_in
 from nwexact.formats.tables.grid import Sheet
-from nwexact.instance import Instance
+from nwexact.instance import Instance, shop_of
 from nwexact.shop.moments import start_moment
+from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.units import shown
 from nwexact.system.files import FilePath
 from validation.taillard import INSTANCES, taillard
@@ -53,6 +55,31 @@ def read_all(source: FilePath, **options: Unpack[ReadOptions]) -> list[Instance]
         return [_instance(source, name, Plan(times[name].astype(float), None, None, []), options) for name in names]
     files = map(str, _files_in(source)) if os.path.isdir(source) else [source]
     return [_instance(file, name, table, options) for file in files for name, table in tables_in(file, options).items()]
+
+
+class Survey(NamedTuple):
+    """What came of reading a source. There is an `instance` or a `problem`, and a `layout` if a table was found."""
+
+    instance: Instance | None
+    layout: Layout | None
+    problem: str | None
+
+
+def survey(source: str, objective: str, options: ReadOptions) -> Survey:
+    """As `read`, but keep what was seen on the way, and return a refusal in place of raising it. Internal."""
+    instance = problem = watch = None
+    try:
+        _check(options)
+        if _taillard_names(source):
+            instance = read(source, **options)
+        else:
+            name, table = one_table(source, options)
+            watch = Watch(table) if isinstance(table, Sheet) else None
+            instance = _instance(source, name, table, options)
+        shop_of(instance, objective)  # which reads the weights and dates
+    except InputError as error:
+        instance, problem = None, str(error)
+    return Survey(instance, watch.layout(problem, OBJECTIVES[objective].weighted) if watch else None, problem)
 
 
 def _check(options: ReadOptions) -> None:
@@ -99,6 +126,8 @@ def _instance(source: str, name: str, table: Sheet | Plan, options: ReadOptions)
         raise InputError(
             f"{name} is a bare matrix, with no columns to choose. Drop --machines, --ignore and --job-column."
         )
+    if isinstance(table, Plan) and (options.get("quantity") is not None or options.get("family") is not None):
+        raise InputError(f"{name} is a bare matrix, with no columns to choose. Drop --quantity and --family.")
     plan = table if isinstance(table, Plan) else read_plan(table, options)
     if isinstance(table, Plan):
         plan.job_columns = name_lists(plan.job_columns, options, name)

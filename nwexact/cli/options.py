@@ -11,6 +11,8 @@ from typer import Argument, Option
 
 from nwexact.cli.console import notice
 from nwexact.errors import InputError
+from nwexact.outputs.escaping import typeable
+from nwexact.shop.moments import CHOICES as UNITS
 from nwexact.shop.objectives import OBJECTIVES
 
 if TYPE_CHECKING:
@@ -24,7 +26,11 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Objective = Annotated[
     str,
-    Option(metavar="|".join(OBJECTIVES), help=f"What to minimise: {', '.join(o.label for o in OBJECTIVES.values())}."),
+    Option(
+        metavar="|".join(OBJECTIVES),
+        help=f"What to minimise: {', '.join(o.label for o in OBJECTIVES.values())}.",
+        autocompletion=lambda: list(OBJECTIVES),
+    ),
 ]
 WorkLimit = Annotated[
     float | None, Option(metavar="UNITS", help="Limit work, not time, so that a run repeats. A unit is about a second.")
@@ -38,8 +44,13 @@ def _read_options(
     ] = None,
     ignore: Annotated[list[str] | None, Option(metavar="A,B", help="Columns or jobs to leave out.")] = None,
     job_column: Annotated[str | None, Option(metavar="NAME", help="The column that names the jobs.")] = None,
+    quantity: Annotated[str | None, Option(metavar="COLUMN", help="The column that counts each job's lots.")] = None,
+    family: Annotated[str | None, Option(metavar="COLUMN", help="The column of families, for changeovers.")] = None,
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether the table has a header.")] = None,
     transpose: Annotated[bool, Option("--transpose", help="Swap the file's jobs and machines.")] = False,
+    rows_are_jobs: Annotated[
+        bool, Option("--rows-are-jobs", help="Read a row per job, whatever the headings suggest.")
+    ] = False,
     skip_hidden: Annotated[
         bool, Option("--skip-hidden", help="Leave out a workbook's hidden rows and columns.")
     ] = False,
@@ -64,7 +75,8 @@ def _read_options(
         Option(metavar="WHEN", help='When the line starts, for dates and clock times: "2027-01-04 06:00" or 06:00.'),
     ] = None,
     unit: Annotated[
-        str | None, Option(metavar="seconds|minutes|hours|days", help="What plain times count, for --start.")
+        str | None,
+        Option(metavar="|".join(UNITS), help="What plain times count, for --start.", autocompletion=lambda: UNITS),
     ] = None,
     dates: Annotated[
         str | None, Option(metavar="dmy|mdy", help="Whether 04/01/2027 has the day or the month first.")
@@ -83,8 +95,11 @@ def _read_options(
         "machines": names_in(machines),
         "ignore": [name for names in ignore or [] for name in names_in(names)],
         "job_column": job_column,
+        "quantity": quantity,
+        "family": family,
         "header": header,
         "transpose": transpose,
+        "rows_are_jobs": rows_are_jobs,
         "skip_hidden": skip_hidden,
         "blank_as_zero": blank_as_zero,
         "decimal": decimal,
@@ -103,12 +118,23 @@ def _read_options(
     }
 
 
+def _is_file(source: str) -> bool:
+    """With or without a sheet after it."""
+    return os.path.exists(source) or os.path.exists(source.rpartition(":")[0])
+
+
+def _machine_and_file(entry: str) -> tuple[str, str]:
+    """Either name may hold an equals sign of its own."""
+    splits = [(entry[:at], entry[at + 1 :]) for at, sign in enumerate(entry) if sign == "="]
+    return next((split for split in splits if _is_file(split[1])), splits[-1])
+
+
 def _changeover_files(given: list[str]) -> str | dict[str, str]:
-    if len(given) == 1 and ("=" not in given[0] or os.path.exists(given[0])):
+    if len(given) == 1 and ("=" not in given[0] or _is_file(given[0])):
         return given[0]
     if not all("=" in entry for entry in given):
         raise InputError("With several --changeovers, say which machine each is for: --changeovers Cook=cook.csv")
-    return dict(entry.rsplit("=", 1) for entry in given)
+    return dict(map(_machine_and_file, given))
 
 
 def options_from(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -151,7 +177,8 @@ def job_names(text: str, instance: "Instance") -> list[str]:
     """Names separated by commas, or by spaces if there is no comma and the text is not one job's name."""
     from nwexact.formats.options import names_in
 
-    names = names_in(text)
+    spelt = {typeable(name): name for name in instance.job_names} | {name: name for name in instance.job_names}
+    names = [spelt.get(name, name) for name in names_in(text)]
     return names if len(names) > 1 or instance.n_jobs == 1 or set(names) <= set(instance.job_names) else text.split()
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import TypedDict
 
@@ -17,11 +17,14 @@ class ReadOptions(TypedDict, total=False):
     """The keywords of `read`. Each is also an option of the commands, and `docs/formats.md` describes them."""
 
     transpose: bool
+    rows_are_jobs: bool
     sheet: str | int | None
     encoding: str | None
     decimal: str | None
     header: bool | None
     job_column: str | int | None
+    quantity: str | int | None
+    family: str | int | None
     machines: Sequence[str] | None
     ignore: Sequence[str] | None
     skip_hidden: bool
@@ -44,6 +47,30 @@ def names_in(given: str | Sequence[object] | None) -> list[str]:
     if isinstance(given, str):
         given = next(csv.reader([" ".join(given.splitlines())], skipinitialspace=True), [])
     return [str(name).strip() for name in given or []]
+
+
+def names_text(names: Iterable[str]) -> str:
+    """The text that `names_in` reads as these names.
+
+    >>> print(names_text(["Rye", "Buns, small"]))
+    Rye,"Buns, small"
+    """
+    return ",".join('"' + name.replace('"', '""') + '"' if re.search('[,"]', name) else name for name in names)
+
+
+def word_for(names: Sequence[str], index: int, taken: Container[str] = ()) -> str:
+    """What `choose` takes for this one of `names`: the name if it is plain and its own, or else its number.
+
+    >>> word_for(["Mix", "1", "Mix"], 0), word_for(["Mix", "1", "Mix"], 0, taken=["Mix"]), word_for(["a/b"], 0)
+    ('Mix', '01', '1')
+    """
+    name, number = names[index], str(index + 1)
+    if re.fullmatch(r"\w([\w .()-]*[\w)])?", name) and names.index(name) == index and name not in taken:
+        return name
+    spelt = set(map(loosely, names))
+    while number in spelt or number in taken:
+        number = "0" + number
+    return number
 
 
 def choose(names: Sequence[str], wanted: str, place: str, noun: str) -> int:

@@ -104,3 +104,16 @@ def one_table(source: str, options: ReadOptions) -> tuple[str, Sheet | Plan]:
             f"{source} holds {len(parts)} instances ({listed(parts)}). Name one, as in {source}:{parts[0]}{sheets}."
         )
     return next(iter(tables.items()))
+
+
+def parts_in(file: str) -> tuple[list[str], int]:
+    """A file's sheets or instances, which FILE:PART chooses from, and the first of them that may hold a plan."""
+    place, data = Path(file).name, read_bytes(file)
+    if is_workbook(data):
+        pages = workbook_pages(data, place)
+    elif not is_array(data) and is_markup(text := decode(data, place).text):
+        pages = markup_pages(text, place)
+    else:
+        return [name.removeprefix(f"{place}:") for name in tables_in(file, {})], 0
+    names = [page.name for page in pages]
+    return names, names.index(next(iter(chosen_sheets(pages, place, None, skip_hidden=False))))

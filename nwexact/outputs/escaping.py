@@ -1,5 +1,6 @@
 """Keep users' text from being read as markup, formulas or control codes."""
 
+import html
 import re
 
 _LATEX = {
@@ -36,6 +37,11 @@ def one_line(text: str) -> str:
     return re.sub(r"[\n\t]", " ", printable(text))
 
 
+def typeable(name: str) -> str:
+    """A name as it can be given on a command line, though its cell has a line break."""
+    return " ".join(printable(name).split())
+
+
 def for_csv(text: str) -> str:
     """An apostrophe in front stops a spreadsheet from running the cell as a formula.
 
@@ -43,6 +49,11 @@ def for_csv(text: str) -> str:
     ("'=1+1", 'a=b')
     """
     return "'" + text if re.match(r"\s*[=+\-@]", text) else text
+
+
+def for_html(text: str) -> str:
+    """A notebook would typeset what stands between two dollar signs, unless they are in different elements."""
+    return html.escape(one_line(text)).replace("$", "<span>$</span>")
 
 
 def for_markdown(text: str) -> str:

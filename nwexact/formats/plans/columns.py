@@ -1,8 +1,9 @@
 """Decide what each column of a plan is. Whatever is left out is named in a note."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
@@ -28,6 +29,13 @@ class Columns:
     setups: dict[int, int] = field(default_factory=dict)  # a machine's column, and the column of its setups
     named: dict[str, int] = field(default_factory=dict)  # by the options for weights and dates
     recognised: dict[int, str] = field(default_factory=dict)  # as weights or dates, by their headings
+    totals: list[int] = field(default_factory=list)
+
+    def roles(self) -> dict[int, str]:
+        single = {"job": self.job, "quantity": self.quantity, "family": self.family, **self.named}
+        roles = dict.fromkeys(self.totals, "total") | dict.fromkeys(self.setups.values(), "setup")
+        roles |= {index: role for role, index in single.items() if index is not None}
+        return roles | dict.fromkeys(self.machines, "machine")
 
 
 def column_named(grid: Grid, name: str) -> int:
@@ -129,22 +137,37 @@ def ignored(grid: Grid, options: ReadOptions, others: Sequence[str] = ()) -> set
     return {column_named(grid, name) for name in names_in(options.get("ignore")) if name not in others}
 
 
+def lot_columns(grid: Grid, options: Mapping[str, Any]) -> dict[str, int]:
+    """The columns that --quantity and --family name."""
+    wanted = {role: options.get(role) for role in ("quantity", "family")}
+    return {role: column_named(grid, str(name)) for role, name in wanted.items() if name is not None}
+
+
 def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
     """`dropped` are the jobs that --ignore names."""
-    found = Columns(machines=[column_named(grid, name) for name in names_in(options.get("machines"))])
+    found = Columns()
+    try:
+        _decide(found, grid, options, dropped)
+    finally:
+        grid.taken_as, grid.recognised = found.roles(), found.recognised
+    return found
+
+
+def _decide(found: Columns, grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> None:
+    found.machines = [column_named(grid, name) for name in names_in(options.get("machines"))]
     if len(set(found.machines)) < len(found.machines):
         raise InputError("--machines names a column twice. List each machine once, in the order of the line.")
-    found.named = named_in(grid, options)
-    for role in (role for role, index in found.named.items() if index in found.machines):
+    found.named, of_lots = named_in(grid, options), lot_columns(grid, options)
+    for role in (role for role, index in (found.named | of_lots).items() if index in found.machines):
         raise InputError(f"--{role} and --machines both name {shown(options.get(role))}. Drop it from one of them.")
-    spoken_for = ignored(grid, options, dropped) | {*found.machines, *found.named.values()}
+    spoken_for = ignored(grid, options, dropped) | {*found.machines, *found.named.values(), *of_lots.values()}
     free = [index for index in range(grid.width) if index not in spoken_for and not is_unit_column(grid, index)]
     found.job = column_named(grid, str(job)) if (job := options.get("job_column")) else _job_column(grid, free)
     free = [index for index in free if index != found.job]
-    totals = [index for index in free if _is_total(grid, index)]
+    found.totals = totals = [index for index in free if _is_total(grid, index)]
     free = [index for index in free if index not in totals]
-    found.quantity = next((index for index in free if grid.role_of(index) == "quantity"), None)
-    found.family = family_column(grid, free, options)
+    found.quantity = of_lots.get("quantity", next((i for i in free if grid.role_of(i) == "quantity"), None))
+    found.family = of_lots.get("family", family_column(grid, free, options))
     free = [index for index in free if index not in (found.quantity, found.family)]
     found.setups = _pair_setups(grid, free, found.machines)
     free = [index for index in free if index not in found.setups.values()]
@@ -163,4 +186,3 @@ def assign(grid: Grid, options: ReadOptions, dropped: Sequence[str]) -> Columns:
     for columns, why in ((totals, "as a total"), (unused, "as not a machine. To choose the machines, use --machines")):
         if names := [grid.name_of(index) for index in columns]:
             grid.notes.append(f"Left out the column{'s' * (len(names) > 1)} {listed(names)}, {why}.")
-    return found

@@ -20,11 +20,15 @@ FEWEST_COUNTED = 5  # rows, before 1, 2, 3, ... is unlikely to be times
 MOST_NAMED = 12
 
 
+def job_labels(grid: Grid) -> set[str]:
+    """What --ignore would take for a job, and not for a column."""
+    return {text_of(cell) for index in {0, grid.first_with("job") or 0} for cell in grid.column(index)}
+
+
 def ignore_option(grid: Grid, columns: Sequence[int]) -> str | None:
     """The option that leaves out these columns and nothing else, if there is a short one."""
     names = [grid.name_of(index) for index in range(grid.width)]
-    jobs = {text_of(cell) for index in {0, grid.first_with("job") or 0} for cell in grid.column(index)}
-    words = []
+    jobs, words = job_labels(grid), []
     for column in columns:
         name, number = names[column], str(column + 1)
         can_be_typed = len(name) <= LONGEST_VALUE and not re.search('[,"$`!\\\\\n]', name) and names.count(name) == 1
@@ -48,7 +52,7 @@ def _typical(grid: Grid, column: int) -> float:
     return statistics.median_low(sizes) if sizes else 0.0
 
 
-def _doubts(grid: Grid, columns: list[int]) -> tuple[list[int], dict[int, str]]:
+def doubts(grid: Grid, columns: list[int]) -> tuple[list[int], dict[int, str]]:
     """The columns that need the user's word, and those that are only unlikely, with the reason."""
     strong, weak = list[int](), dict[int, str]()
     stated = {*column_units(grid, columns)}
@@ -72,7 +76,7 @@ def _doubts(grid: Grid, columns: list[int]) -> tuple[list[int], dict[int, str]]:
 
 def check_machines(grid: Grid, columns: list[int]) -> None:
     """Name all doubts at once: in an error, or in a note if each column may well be a machine."""
-    strong, weak = _doubts(grid, columns)
+    strong, weak = doubts(grid, columns)
     unlikely = listed([f"{clipped(grid.name_of(column), 30)} ({why})" for column, why in weak.items()])
     choose = "list all the machines, in order, in --machines"
     if strong:

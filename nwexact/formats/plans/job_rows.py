@@ -38,7 +38,7 @@ def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
 
     if _ends_in_a_sum(times) and columns.job is not None and not names[-1]:
         grid.notes.append(f"Left out row {rows.pop()[0].number}, which has no name and is the total of the rows above.")
-        table, times = table[:-1], times[:-1]
+        grid.rows, table, times = grid.rows[:-1], table[:-1], times[:-1]
     elif _ends_in_a_sum(times) and times.size > 4:
         grid.notes.append(f"Row {rows[-1][0].number} is the sum of the rows above. If it is a total, name it Total.")
     if _ends_in_a_sum(times.T) and times.size > 6 and not options.get("machines"):

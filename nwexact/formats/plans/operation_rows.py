@@ -8,7 +8,7 @@ import numpy as np
 
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
-from nwexact.formats.plans.columns import column_named, ignored
+from nwexact.formats.plans.columns import column_named, ignored, lot_columns
 from nwexact.formats.plans.job_columns import job_columns, named_in, other_dates, recognised
 from nwexact.formats.plans.lots import Plan, families_in, family_column, keep_jobs, quantity_in, repeated
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
@@ -117,14 +117,18 @@ def _with_machine_units(grid: Grid, machine: int) -> None:
 
 
 def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: ReadOptions, unit: str | None) -> Plan:
-    named = named_in(grid, options)
-    left_out = ignored(grid, options, keep_jobs(grid, options, machine)) | set(named.values())
+    grid.taken_as = {job: "job", machine: "station", time: "time"}
+    named, of_lots = named_in(grid, options), lot_columns(grid, options)
+    left_out = ignored(grid, options, keep_jobs(grid, options, machine)) | {*named.values(), *of_lots.values()}
+    setup, quantity = (None if (i := grid.first_with(role)) in left_out else i for role in ("setup", "quantity"))
+    quantity = of_lots.get("quantity", quantity)
+    others = {"setup": setup, "quantity": quantity, **named, **of_lots}
+    grid.taken_as |= {index: role for role, index in others.items() if index is not None}
     _with_machine_units(grid, machine)
     operations = _operations(grid, job, machine)
     route = _route(grid, operations, machine, options)
     _check_complete(grid, operations, route, options)
 
-    setup, quantity = (None if (i := grid.first_with(role)) in left_out else i for role in ("setup", "quantity"))
     timed = [time] if setup is None else [time, setup]
     reader = TimeReader(grid, timed, options, unit)
     reader.take_unit_from((own[route[0]] for own in operations.values() if route[0] in own), time)
@@ -135,8 +139,8 @@ def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: Re
         for i in timed
     )
     unused = set(range(grid.width)) - {job, machine, quantity, *timed, *reader.unit_columns.values()} - left_out
-    family = family_column(grid, sorted(unused), options)
-    known = recognised(grid, sorted(unused))
+    family = of_lots.get("family", family_column(grid, sorted(unused), options))
+    grid.recognised = known = recognised(grid, sorted(unused))
     if names := [
         grid.name_of(index)
         for index in sorted(unused - known.keys())
@@ -147,6 +151,7 @@ def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: Re
     plan.count_in(reader.stated_unit)
     jobs = [(name, own.values()) for name, own in operations.items()]
     if family is not None:
+        grid.taken_as[family] = "family"
         plan.families = families_in(grid, family, jobs)
     plan.job_columns, plan.other_dates = job_columns(grid, named, known, jobs, reader.mark), other_dates(grid)
     if quantity is None:

@@ -1,5 +1,6 @@
 """A sheet as a reader found it, and the table that it holds."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,11 +9,20 @@ from nwexact.formats.tables.header import SAMPLE_ROWS
 from nwexact.formats.vocabulary.cells import Merged, Row, text_of
 from nwexact.formats.vocabulary.headings import role_of
 from nwexact.shop.limits import MOST_JOBS
-from nwexact.shop.units import clipped
+from nwexact.shop.units import clipped, shown
 
-__all__ = ["MOST_ROWS", "SAMPLE_ROWS", "Grid", "Sheet"]
+__all__ = ["MOST_ROWS", "SAMPLE_ROWS", "Grid", "Sheet", "Trace"]
 
 MOST_ROWS = MOST_JOBS + 100  # with room for titles and totals
+
+
+@dataclass
+class Trace:
+    """How a sheet was read. It outlasts an error, so that the table can be shown with the fault in its place."""
+
+    grid: "Grid"
+    rows: list[Row]  # before any was left out of the grid
+    layout: str  # what a row of the sheet holds: "job", "machine" or "operation"
 
 
 @dataclass
@@ -26,6 +36,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     merged: list[Merged] = field(default_factory=list)
     lists: dict[str, list[Any]] = field(default_factory=dict)  # beside the table, each with a value per job
+    trace: Trace | None = None  # left by `read_plan`
 
 
 @dataclass
@@ -40,6 +51,8 @@ class Grid:
     units: dict[int, str] = field(default_factory=dict)  # by column, as a row of units or an upper heading has them
     unit: str | None = None  # that a title gives for the whole table
     lists: dict[str, list[Any]] = field(default_factory=dict)  # as in `Sheet`
+    taken_as: dict[int, str] = field(default_factory=dict)  # what reading has made of each column so far
+    recognised: dict[int, str] = field(default_factory=dict)  # weights and dates that only some objectives use
 
     @property
     def width(self) -> int:
@@ -60,3 +73,13 @@ class Grid:
     def where(self, row: Row, column: int, label: str = "") -> str:
         job = f" ({clipped(label)})" if label else ""
         return f"{self.place}, row {row.number}{job}, column {clipped(self.name_of(column))}"
+
+    def cell_in(self, message: str) -> tuple[int, int] | None:
+        """The row's number and the column, if `message` starts with what `where` gives for them."""
+        start = re.match(rf"{re.escape(self.place)}, row (\d+)", message)
+        if not start or not (row := next((row for row in self.rows if row.number == int(start[1])), None)):
+            return None
+        named = [index for index in range(self.width) if f", column {clipped(self.name_of(index))}: " in message]
+        quoted = [index for index in named if f": {shown(row.cells[index])}" in message]  # where headings repeat
+        empty = [index for index in named if row.cells[index] is None]
+        return (row.number, (quoted or empty or named)[0]) if named else None
