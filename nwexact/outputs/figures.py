@@ -42,12 +42,16 @@ def _label_log_axes_plainly(figure: Figure) -> None:
             axis.set_minor_formatter(_PlainLogFormatter())
 
 
-def save_figure(draw: Callable[[Figure], None], inches: tuple[float, float], path: FilePath) -> None:
+def picture_of(draw: Callable[[Figure], None], inches: tuple[float, float], form: str) -> bytes:
     picture = io.BytesIO()  # matplotlib's writers do not all survive a disk that fills up under them
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=inches, layout="constrained")
         draw(figure)
         _label_log_axes_plainly(figure)
-        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=130)
-    write_bytes(path, picture.getvalue())
+        figure.savefig(picture, format=form, dpi=130)
+    return picture.getvalue()
+
+
+def save_figure(draw: Callable[[Figure], None], inches: tuple[float, float], path: FilePath) -> None:
+    write_bytes(path, picture_of(draw, inches, Path(path).suffix[1:].lower()))

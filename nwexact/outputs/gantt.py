@@ -1,18 +1,22 @@
 """A Gantt chart: the machines above, and below them a row per job, which also serves as the legend."""
 
+from datetime import UTC
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib import dates
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from heuristics.path import Floats
+from nwexact.errors import InputError
+from nwexact.outputs.colours import job_colours
 from nwexact.outputs.escaping import one_line
 from nwexact.outputs.figures import save_figure
-from nwexact.outputs.marks import LATE_COLOUR, bars, mark_due_dates, shade_closed
+from nwexact.outputs.marks import LATE_COLOUR, bars, hatch_closed_machines, mark_due_dates, shade_closed_line
 from nwexact.outputs.timetable import SECONDS, Clock, schedule_of, show_lateness
 from nwexact.shop.solution import Solution
 from nwexact.shop.units import format_time
@@ -22,9 +26,11 @@ MOST_LABELS = 120
 LONGEST_LABEL = 60
 CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400)
 DAYS, HOURS = 2, 3  # matplotlib's levels of date ticks
-RED = 3  # in the palette. Beside due dates it means late, so no job has it
 WEEKDAY = "%a %d %b"
 THINNEST_POINTS = 0.8  # of a job, which weeks on the axis would shrink to less than a pixel
+MOST_NUMBERED_BARS = 3000
+NAMES_INCHES, TITLE_INCHES = 2, 1.3  # beside the axes, and above and below them
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name such as $x$, on a user's own axes too
 
 
 def _label(name: str) -> str:
@@ -34,10 +40,11 @@ def _label(name: str) -> str:
 
 def _name_rows(axes: Axes, names: list[str], size: float) -> None:
     every = -(-len(names) // MOST_LABELS)
-    axes.set_yticks(range(0, len(names), every), names[::every], fontsize=size)
+    axes.set_yticks(range(0, len(names), every), names[::every], fontsize=size, **AS_TEXT)
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    axes.grid(True, axis="x")
+    axes.grid(True, axis="x", color="0.9")
+    axes.set_axisbelow(True)
 
 
 def _name_jobs(axes: Axes, solution: Solution, clock: Clock, size: float) -> None:
@@ -58,9 +65,9 @@ def _on_calendar(solution: Solution) -> bool:
 
 def _time_axis(axes: Axes, solution: Solution, clock: Clock, span: float) -> None:
     if clock.start:
-        locator = dates.AutoDateLocator()
+        locator = dates.AutoDateLocator(tz=UTC)
         axes.xaxis.set_major_locator(locator)
-        formatter = dates.ConciseDateFormatter(locator, show_offset=False)
+        formatter = dates.ConciseDateFormatter(locator, tz=UTC, show_offset=False)
         if _on_calendar(solution):
             formatter.formats[DAYS] = formatter.zero_formats[DAYS] = formatter.zero_formats[HOURS] = WEEKDAY
         axes.xaxis.set_major_formatter(formatter)
@@ -84,58 +91,110 @@ def _title(solution: Solution) -> str:
     return f"{_label(solution.shop.name)}: {value}, {quality}{gain}{late}"
 
 
-def save_gantt(solution: Solution, clock: Clock, path: FilePath) -> None:
-    jobs, machines = solution.shop.n_jobs, solution.shop.n_machines
-    stretch, origin = 1.0, 0.0
-    if clock.start and clock.unit:
-        stretch, origin = SECONDS[clock.unit] / 86_400, float(dates.date2num(clock.start.replace(tzinfo=None)))
+def _add_legend(axes: Axes, entries: list[Artist]) -> None:
+    if entries:
+        corner: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        axes.legend(handles=entries, ncols=len(entries), frameon=False, **corner)
 
-    def place(ticks: Any) -> Floats:
-        return origin + stretch * (np.asarray(ticks) / clock.scale)
 
-    schedule = schedule_of(solution)
-    starts, ends = place(schedule.starts), place(schedule.ends)
-    span = stretch * max(float(schedule.ends.max() / clock.scale), 1e-3)
-    palette = matplotlib.colormaps["tab10"](np.arange(10))[:, :3]
-    if solution.has_due_dates:
-        palette = np.delete(palette, RED, axis=0)
-    colours = np.repeat(0.25 + 0.75 * palette[np.arange(jobs) % len(palette), None], machines, axis=1)
-    shaded = 1 - (1 - colours) * np.where(np.arange(machines) % 2, 0.55, 1)[:, None]
-    width = float(np.clip(9 + jobs / 10, 11, 19))
-    heights = [
-        min(0.2 + 0.36 * machines, 0.3 * machines + 0.6, 14),
-        0.2 + min(0.28 * jobs, 3 + 0.1 * min(jobs, MOST_LABELS)),
-    ]
-    snap = False if _on_calendar(solution) else None  # snapping drops the bars that are thinner than a pixel
+class Gantt:
+    """A schedule, placed on a time axis. Each half draws itself on the axes that it is given."""
 
-    def draw(figure: Figure) -> None:
-        above, below = figure.subplots(2, sharex=True, height_ratios=heights)
+    def __init__(self, solution: Solution, clock: Clock) -> None:
+        self.solution, self.clock, self.schedule = solution, clock, schedule_of(solution)
+        self.jobs, self.machines = jobs, machines = self.schedule.ends.shape
+        self.stretch, self.origin = 1.0, 0.0
+        if clock.start and clock.unit:
+            self.stretch = SECONDS[clock.unit] / 86_400
+            self.origin = float(dates.date2num(clock.start.replace(tzinfo=None)))
+        self.starts, self.ends = self._place(self.schedule.starts), self._place(self.schedule.ends)
+        self.span = self.stretch * max(float(self.schedule.ends.max() / clock.scale), 1e-3)
+        self.colours = to_rgba_array(job_colours(solution))[:, :3]
+        self.font_size = 9 if jobs <= 30 else 7
+        self.width = float(np.clip(9 + jobs / 10, 11, 19))
+        self.heights = {
+            "machine": min(0.2 + 0.36 * machines, 0.3 * machines + 0.6, 14),
+            "job": 0.2 + min(0.28 * jobs, 3 + 0.1 * min(jobs, MOST_LABELS)),
+        }
+
+    def _place(self, ticks: Any) -> Floats:
+        return self.origin + self.stretch * (np.asarray(ticks) / self.clock.scale)
+
+    def _number_bars(self, axes: Axes, inches: float) -> None:
+        needed = np.array([len(str(position + 1)) for position in range(self.jobs)])[:, None] * self.font_size / 105
+        look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": self.font_size, "clip_on": True}
+        fitting = np.argwhere((self.ends - self.starts) / self.span * inches > needed)
+        for position, machine in fitting[:MOST_NUMBERED_BARS].tolist():
+            centre = (self.starts[position, machine] + self.ends[position, machine]) / 2
+            axes.text(centre, machine, str(position + 1), in_layout=False, **look)
+
+    def _by_machine(self, axes: Axes, inches: float) -> list[Artist]:
+        """`inches` is the width of the axes. Returns the legend."""
+        solution, rows, jobs = self.solution, np.arange(self.machines), self.jobs
+        snap = False if _on_calendar(solution) else None  # snapping drops the bars that are thinner than a pixel
         edges: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 if jobs <= 30 else 0.15 if jobs <= 200 else 0}
-        bars(above, starts, ends, np.arange(machines), facecolors=colours.reshape(-1, 3), snap=snap, **edges)
-        if _on_calendar(solution):
-            outline: dict[str, Any] = {"color": colours[:, 0], "linewidths": THINNEST_POINTS}
-            bars(below, starts[:, 0], ends[:, -1], np.arange(jobs), **outline)
-        bars(below, starts, ends, np.arange(jobs)[:, None], facecolors=shaded.reshape(-1, 3), linewidths=0)
-        above.set(ylabel="Machine", xlim=(origin, origin + 1.01 * span))
-        legend = mark_due_dates(below, solution, place, heights[1] / jobs) + shade_closed(above, below, solution, place)
+        colours = np.repeat(self.colours, self.machines, axis=0)
+        bars(axes, self.starts, self.ends, rows, facecolors=colours, snap=snap, **edges)
+        axes.set(ylabel="Machine", xlim=(self.origin, self.origin + 1.01 * self.span))
+        legend = shade_closed_line(axes, solution, self._place) + hatch_closed_machines(axes, solution, self._place)
         if solution.shop.has_setups:
             look: dict[str, Any] = {"facecolors": "0.3", "linewidths": 0, "label": "Setup", "snap": snap}
-            setups = stretch * (schedule.setups / clock.scale)
-            legend.append(bars(above, starts - setups, starts, np.arange(machines), 0.36, **look))
-        if legend:
-            corner: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
-            above.legend(handles=legend, ncols=len(legend), frameon=False, **corner)
-        size = 9 if jobs <= 30 else 7
-        needed = np.array([len(str(position + 1)) for position in range(jobs)])[:, None] * size / 105
-        for position, machine in np.argwhere((ends - starts) / span * (width - 2) > needed)[:3000].tolist():
-            centre = (starts[position, machine] + ends[position, machine]) / 2
-            above.text(centre, machine, str(position + 1), ha="center", va="center", fontsize=size, in_layout=False)
-        _name_rows(above, [_label(name) for name in solution.shop.machine_names], 9)
-        _name_jobs(below, solution, clock, size)
-        below.grid(True, axis="y")
-        above.tick_params(labelbottom=True)
-        below.set_ylabel("Job")
-        _time_axis(below, solution, clock, span)
-        figure.suptitle(_title(solution), fontsize=11)
+            setups = self.stretch * (self.schedule.setups / self.clock.scale)
+            legend.append(bars(axes, self.starts - setups, self.starts, rows, 0.36, **look))
+        self._number_bars(axes, inches)
+        _name_rows(axes, [_label(name) for name in solution.shop.machine_names], 9)
+        return legend
 
-    save_figure(draw, (width, sum(heights) + 1.3), path)
+    def _by_job(self, axes: Axes, inches: float) -> list[Artist]:
+        """`inches` is the height of the axes. Returns the legend, less the closed time."""
+        rows = np.arange(self.jobs)
+        if _on_calendar(self.solution):
+            outline: dict[str, Any] = {"color": self.colours, "linewidths": THINNEST_POINTS}
+            bars(axes, self.starts[:, 0], self.ends[:, -1], rows, **outline)
+        shaded = 1 - (1 - self.colours[:, None]) * np.where(np.arange(self.machines) % 2, 0.55, 1)[:, None]
+        bars(axes, self.starts, self.ends, rows[:, None], facecolors=shaded.reshape(-1, 3), linewidths=0)
+        axes.set(ylabel="Job", xlim=(self.origin, self.origin + 1.01 * self.span))
+        _name_jobs(axes, self.solution, self.clock, self.font_size)
+        axes.grid(True, axis="y", color="0.9")
+        return mark_due_dates(axes, self.solution, self._place, inches / self.jobs)
+
+    def inches(self, by: str | None = None) -> tuple[float, float]:
+        """The size of a figure for one half, or for both."""
+        if by not in (None, *self.heights):
+            raise InputError(f'There is no chart by "{by}". Choose "machine" or "job".')
+        return self.width, (sum(self.heights.values()) if by is None else self.heights[by]) + TITLE_INCHES
+
+    def draw_half(self, axes: Axes, by: str) -> None:
+        width, height = np.array(axes.bbox.size) / axes.figure.dpi
+        if by == "machine":
+            legend = self._by_machine(axes, width)
+        else:
+            legend = self._by_job(axes, height) + shade_closed_line(axes, self.solution, self._place)
+        _add_legend(axes, legend)
+        _time_axis(axes, self.solution, self.clock, self.span)
+
+    def draw(self, figure: Figure) -> None:
+        above, below = figure.subplots(2, sharex=True, height_ratios=list(self.heights.values()))
+        shade_closed_line(below, self.solution, self._place)
+        legend = self._by_job(below, self.heights["job"]) + self._by_machine(above, self.width - NAMES_INCHES)
+        _add_legend(above, legend)
+        above.tick_params(labelbottom=True)
+        _time_axis(below, self.solution, self.clock, self.span)
+        figure.suptitle(_title(self.solution), fontsize=11)
+
+
+def save_gantt(solution: Solution, clock: Clock, path: FilePath) -> None:
+    chart = Gantt(solution, clock)
+    save_figure(chart.draw, chart.inches(), path)
+
+
+def plot_gantt(solution: Solution, clock: Clock, by: str, axes: Axes | None) -> Axes:
+    """One half of the chart, on `axes` or in a new pyplot figure."""
+    chart = Gantt(solution, clock)
+    inches = chart.inches(str(by))
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(figsize=inches, layout="constrained").subplots()
+    chart.draw_half(axes, by)
+    return axes

@@ -35,19 +35,21 @@ def bars(axes: Axes, starts: Floats, ends: Floats, rows: Any, height: float = 0.
     return axes.add_collection(PolyCollection(shapes, rasterized=starts.size > MOST_SHAPES, **look))
 
 
-def shade_closed(above: Axes, below: Axes, solution: Solution, place: Place) -> list[Artist]:
-    """The line's closed time crosses both halves of the chart. A machine's own is in its row."""
-    legend = []
-    if spans := [one[:2] for one in solution.closures if one.machine is None]:
-        starts, ends = place(spans).T
-        bars(below, starts, ends, 0.5, 1, transform=below.get_xaxis_transform(), **LINE_CLOSED)
-        whole_height = above.get_xaxis_transform()
-        legend.append(bars(above, starts, ends, 0.5, 1, transform=whole_height, label="Line closed", **LINE_CLOSED))
-    if own := [one for one in solution.closures if one.machine is not None]:
-        starts, ends = place([one[:2] for one in own]).T
-        machines = np.array([one.machine for one in own])
-        legend.append(bars(above, starts, ends, machines, label="Machine closed", **MACHINE_CLOSED))
-    return legend
+def shade_closed_line(axes: Axes, solution: Solution, place: Place) -> list[Artist]:
+    """The line's closed time crosses every row."""
+    if not (spans := [one[:2] for one in solution.closures if one.machine is None]):
+        return []
+    starts, ends = place(spans).T
+    return [bars(axes, starts, ends, 0.5, 1, transform=axes.get_xaxis_transform(), label="Line closed", **LINE_CLOSED)]
+
+
+def hatch_closed_machines(axes: Axes, solution: Solution, place: Place) -> list[Artist]:
+    """A machine's own closed time is in its row."""
+    if not (own := [one for one in solution.closures if one.machine is not None]):
+        return []
+    starts, ends = place([one[:2] for one in own]).T
+    machines = np.array([one.machine for one in own])
+    return [bars(axes, starts, ends, machines, label="Machine closed", **MACHINE_CLOSED)]
 
 
 def mark_due_dates(axes: Axes, solution: Solution, place: Place, row_inches: float) -> list[Artist]:
