@@ -29,6 +29,12 @@ if TYPE_CHECKING:
 LISTED_JOBS = 40  # a plan with names and up to this many jobs gets its timetable in the terminal
 
 
+def _method_names() -> list[str]:
+    from nwexact.methods.table import METHODS
+
+    return list(METHODS)
+
+
 def _search_options(
     seed: Seed = 0,
     workers: Annotated[int | None, Option(metavar="N", help="Threads.  [default: all cores]")] = None,
@@ -53,8 +59,8 @@ def _output_options(
             "--output",
             "-o",
             metavar="FILE",
-            help="Save the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf) or the result with its "
-            "timetable (.json). May be repeated.",
+            help="Save the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf), both as a web page (.html), "
+            "or the result with its timetable (.json). May be repeated.",
         ),
     ] = None,
     json: Json = False,
@@ -123,7 +129,9 @@ def solve(
     reading: "ReadOptions",
     search: dict[str, Any],
     out: dict[str, Any],
-    method: Annotated[str, Option("--method", "-m", metavar="NAME", help="See `nwexact methods`.")] = "auto",
+    method: Annotated[
+        str, Option("--method", "-m", metavar="NAME", help="See `nwexact methods`.", autocompletion=_method_names)
+    ] = "auto",
     time_limit: Annotated[
         float | None,
         Option("--time-limit", "-t", metavar="SECONDS", help="[default: 10; none for the paper's methods]"),

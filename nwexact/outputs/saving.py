@@ -3,6 +3,7 @@
 import json
 
 from nwexact.errors import InputError
+from nwexact.outputs.chart_data import MOST_DRAWN_OPERATIONS
 from nwexact.outputs.timetable import Clock, as_csv, as_records
 from nwexact.shop.data import Shop
 from nwexact.shop.solution import Solution
@@ -15,9 +16,11 @@ MOST_JSON_OPERATIONS = 250_000  # so that `verify` can always open the file
 
 def check_saving(path: FilePath, shop: Shop) -> str:
     """Refuse now what `save` would refuse after the search. Returns the ending."""
-    suffix = check_output(path, (".xlsx", ".csv", ".json", *CHARTS), shop.files).suffix.lower()
+    suffix = check_output(path, (".xlsx", ".csv", ".json", ".html", *CHARTS), shop.files).suffix.lower()
     if suffix in (".xlsx", *CHARTS) and shop.n_jobs * shop.n_machines > MOST_OPERATIONS:
         raise InputError(f"{path}: a workbook or chart holds at most {MOST_OPERATIONS:,} operations. Save as .csv.")
+    if suffix == ".html" and shop.n_jobs * shop.n_machines > MOST_DRAWN_OPERATIONS:
+        raise InputError(f"{path}: a web page holds at most {MOST_DRAWN_OPERATIONS:,} operations. Save as .csv.")
     return suffix
 
 
@@ -39,6 +42,10 @@ def save(solution: Solution, document: dict[str, object], path: FilePath, clock:
         from nwexact.outputs.workbook import save_workbook
 
         save_workbook(solution, clock, path)
+    elif suffix == ".html":
+        from nwexact.outputs.saved_page import saved_page
+
+        write_text(path, saved_page(solution, clock))
     else:
         from nwexact.outputs.gantt import save_gantt
 

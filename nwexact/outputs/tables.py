@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from rich.cells import cell_len
 
-from nwexact.outputs.escaping import for_csv, for_latex, for_markdown, one_line
+from nwexact.outputs.escaping import for_csv, for_html, for_latex, for_markdown, one_line
 
 
 class Figure(NamedTuple):
@@ -42,7 +42,8 @@ class Table:
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
 
-    def _texts(self, escape: Callable[[str], str]) -> list[list[str]]:
+    def texts(self, escape: Callable[[str], str]) -> list[list[str]]:
+        """The headings, and then each row."""
         rows: list[Sequence[Cell]] = [self.columns, *self.rows]
         return [[escape(cell.text if isinstance(cell, Figure) else str(cell)) for cell in row] for row in rows]
 
@@ -51,7 +52,7 @@ class Table:
 
     def text(self) -> str:
         """Aligned for a terminal. Nothing is cut or wrapped, so it survives a pipe."""
-        rows = self._texts(one_line)
+        rows = self.texts(one_line)
         widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
         rows.insert(1, ["-" * width for width in widths])
         lines = []
@@ -65,7 +66,7 @@ class Table:
         return csv_text([self.columns, *self.rows])
 
     def markdown(self) -> str:
-        rows = self._texts(for_markdown)
+        rows = self.texts(for_markdown)
         rows.insert(1, ["--:" if right else "---" for right in self._numeric()])
         grid = "\n".join(f"| {' | '.join(row)} |" for row in rows if self.rows)
         return (
@@ -73,9 +74,20 @@ class Table:
         )
 
     def latex(self) -> str:
-        header, *rows = (" & ".join(row) + r" \\" for row in self._texts(for_latex))
+        header, *rows = (" & ".join(row) + r" \\" for row in self.texts(for_latex))
         columns = "".join("r" if right else "l" for right in self._numeric())
         grid = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}"]
         notes = [rf"\par\smallskip {for_latex(note)}" for note in self.notes]
         opening = [r"\begin{table}", r"\centering", rf"\caption{{{for_latex(self.title)}}}"]
         return "\n".join([*opening, *(grid if rows else []), *notes, r"\end{table}"]) + "\n"
+
+    def html(self, late: Container[int] = ()) -> str:
+        """The rows at the indexes in `late` get that class."""
+        header, *rows = self.texts(for_html)
+        marks = [' class="late"' * (index in late) for index in range(len(rows))]
+        body = "".join(
+            f"<tr{mark}><td>{'</td><td>'.join(row)}</td></tr>\n" for mark, row in zip(marks, rows, strict=True)
+        )
+        return (
+            f"<table>\n<thead><tr><th>{'</th><th>'.join(header)}</th></tr></thead>\n<tbody>\n{body}</tbody>\n</table>\n"
+        )

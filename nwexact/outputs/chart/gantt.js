@@ -1,0 +1,145 @@
+// A Gantt chart by machine and by job, on one stretch of time. It draws what `chart_data.py` gives it.
+
+import { clamp, fill, html, px } from "./dom.js";
+import { axis, machineRows } from "./drawing.js";
+import { JobList, ROWS_IN_SIGHT } from "./job_list.js";
+import { heading, legend, machineNames } from "./labels.js";
+import { Overview } from "./overview.js";
+import { listen } from "./pointing.js";
+import { printable } from "./printing.js";
+import { Scale, endOf, startOf } from "./scale.js";
+import { Times } from "./times.js";
+import { tools } from "./toolbar.js";
+
+const MOST_JOBS_AT_FIRST = 30; // a longer plan opens on its first rows
+const MARGIN = 0.015; // of the stretch, beside the first and the last job
+const MOST_ZOOM = 1e6;
+
+const part = (look, ...children) => html("div", { class: look }, children);
+
+export class Gantt {
+  schedule = null;
+  selected = null; // a position
+  onSelect = null;
+  onGrab = null; // called with the job that the pointer goes down on, if jobs can be moved
+
+  constructor(element) {
+    this.element = element;
+    this.list = new JobList((byUser) => (byUser ? this.followRows() : this.drawSoon()));
+    this.overview = new Overview((time) => this.panTo(time - (this.to - this.from) / 2));
+    [this.legend, this.machineNames, this.machinePlot] = [part("legend"), part("names"), part("plot")];
+    this.heads = ["By machine", "By job"].map((title) => ({ title, names: part("names"), plot: part("plot") }));
+    this.line = html("div", { class: "drop-line upright", hidden: true });
+    const [above, below] = this.heads.map(({ names, plot }) => part("band head", names, plot));
+    this.body = part("body", above, part("panel machines", part("band", this.machineNames, this.machinePlot)), below, this.list.element);
+    this.strip = part("band head strip", part("names quiet", "Whole plan"), part("plot", this.overview.element));
+    element.classList.add("gantt");
+    fill(element, part("on-screen", part("bar", this.legend, tools(this)), this.body, this.strip), printable(this));
+    listen(this);
+    new ResizeObserver(() => this.drawSoon()).observe(this.machinePlot);
+  }
+
+  /** Show a schedule, with the `view` that was kept of one before, or else from its start. */
+  show(schedule, view = null) {
+    const { jobs } = schedule;
+    Object.assign(this, { schedule, times: new Times(schedule.clock), overviewWidth: null });
+    this.end = (1 + MARGIN) * (endOf(jobs.at(-1)) || 1);
+    this.list.resize(jobs.length);
+    this.element.classList.toggle("is-long", jobs.length > ROWS_IN_SIGHT);
+    fill(this.legend, legend(schedule));
+    fill(this.machineNames, machineNames(schedule));
+    const opening = jobs.length > MOST_JOBS_AT_FIRST ? (1 + MARGIN) * endOf(jobs[ROWS_IN_SIGHT - 1]) : Infinity;
+    const selected = jobs.findIndex((job) => job.row === view?.row);
+    this.selected = selected < 0 ? null : selected;
+    this.list.top = view?.top ?? 0;
+    this.look(view?.from ?? 0, view ? (view.to ?? Infinity) : opening || Infinity);
+    this.draw();
+  }
+
+  get isWhole() {
+    return this.from <= 0 && this.to >= this.end;
+  }
+
+  get view() {
+    return { from: this.from, to: this.isWhole ? null : this.to, top: this.list.top, row: this.schedule.jobs[this.selected]?.row };
+  }
+
+  timeAt({ clientX }) {
+    return this.scale.time(clientX - this.machinePlot.getBoundingClientRect().left);
+  }
+
+  look(from, to) {
+    const length = clamp(to - from, this.end / MOST_ZOOM, this.end);
+    this.from = clamp(from, 0, this.end - length);
+    this.to = this.from + length;
+    this.drawSoon();
+  }
+
+  panTo(from) {
+    this.look(from, from + this.to - this.from);
+    this.followTime();
+  }
+
+  /** By default about the chosen job if it is in sight, and otherwise about the left edge. */
+  zoom(factor, about = null) {
+    const chosen = this.schedule.jobs[this.selected];
+    about ??= chosen && startOf(chosen) >= this.from && startOf(chosen) <= this.to ? startOf(chosen) : this.from;
+    this.look(about - (about - this.from) / factor, about + (this.to - about) / factor);
+    this.followTime();
+    if (chosen && about === startOf(chosen)) this.list.reveal(this.selected);
+  }
+
+  /** The rows run diagonally, so the list and the time must move together, or the rows in sight would be empty. */
+  followTime() {
+    const first = this.schedule.jobs.findIndex((job) => (startOf(job) + endOf(job)) / 2 >= this.from);
+    if (!this.isWhole) this.list.top = first < 0 ? this.schedule.jobs.length : first;
+  }
+
+  followRows() {
+    const [{ jobs }, { top }, length] = [this.schedule, this.list, this.to - this.from];
+    const [upper, lower] = [Math.floor(top), Math.ceil(top)].map((position) => startOf(jobs[clamp(position, 0, jobs.length - 1)]));
+    const from = upper + (top % 1) * (lower - upper) - MARGIN * length;
+    this.look(from, from + length);
+  }
+
+  select(position, { reveal = true } = {}) {
+    this.selected = clamp(position, 0, this.schedule.jobs.length - 1);
+    if (reveal) {
+      const [job, length] = [this.schedule.jobs[this.selected], this.to - this.from];
+      const from = Math.min(Math.max(this.from, endOf(job) - (1 - MARGIN) * length), startOf(job) - MARGIN * length);
+      if (endOf(job) < this.from || startOf(job) > this.to || endOf(job) - startOf(job) < length) this.look(from, from + length);
+      this.list.reveal(this.selected);
+    }
+    this.drawSoon();
+    this.onSelect?.();
+  }
+
+  /** Show where a job would go: before the one now at `position`, on `machine` if one is given. Null for nowhere. */
+  markGap(position, machine = null) {
+    const { jobs } = this.schedule;
+    this.list.markGap(position);
+    this.line.hidden = position === null || machine === null;
+    if (!this.line.hidden) this.line.style.left = px(this.scale.x(jobs[position]?.edges[machine] ?? jobs.at(-1).edges[machine + 1]));
+  }
+
+  drawSoon() {
+    this.frame ??= requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    cancelAnimationFrame(this.frame);
+    this.frame = null;
+    const [{ schedule, selected }, width] = [this, this.machinePlot.clientWidth];
+    if (!schedule || !width) return;
+    const scale = (this.scale = new Scale(this.times, this.from, this.to, width));
+    for (const { title, names, plot } of this.heads) {
+      fill(names, heading(title, scale));
+      fill(plot, axis(scale));
+    }
+    fill(this.machinePlot, machineRows(schedule, scale, selected), this.line);
+    this.list.draw(schedule, scale, selected);
+    if (this.overviewWidth !== width) this.overview.draw(schedule, this.times, this.end, (this.overviewWidth = width));
+    this.overview.mark(this.from, this.to);
+    this.strip.hidden = this.isWhole && schedule.jobs.length <= ROWS_IN_SIGHT;
+  }
+}

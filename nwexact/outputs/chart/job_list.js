@@ -1,0 +1,67 @@
+// The jobs' rows. Only those in sight exist, so that a thousand scroll as lightly as ten.
+
+import { clamp, fill, html, px } from "./dom.js";
+import { JOB_ROW, jobRows } from "./drawing.js";
+import { jobName } from "./labels.js";
+
+export const ROWS_IN_SIGHT = 15;
+const SPARE_ROWS = 4; // drawn beyond each edge
+
+export class JobList {
+  names = html("div", { class: "names" });
+  plot = html("div", { class: "plot" });
+  rows = html("div", { class: "band rows" }, this.names, this.plot);
+  line = html("div", { class: "drop-line", hidden: true });
+  whole = html("div", { class: "whole" }, this.rows, this.line);
+  element = html("div", { class: "panel jobs", role: "listbox", tabindex: 0, "aria-label": "The jobs in order" }, this.whole);
+
+  /** `onScroll` is told whether it was the user who scrolled. */
+  constructor(onScroll) {
+    this.element.style.maxHeight = px(ROWS_IN_SIGHT * JOB_ROW);
+    this.element.addEventListener("scroll", () => onScroll(this.element.scrollTop !== this.ownTop));
+  }
+
+  resize(count) {
+    this.count = count;
+    this.whole.style.height = px(count * JOB_ROW);
+  }
+
+  /** The position of the first row in sight, with a fraction. */
+  get top() {
+    return this.element.scrollTop / JOB_ROW;
+  }
+
+  set top(position) {
+    this.element.scrollTop = position * JOB_ROW;
+    this.ownTop = this.element.scrollTop;
+  }
+
+  reveal(position) {
+    this.top = clamp(this.top, position + 1 - ROWS_IN_SIGHT, position);
+  }
+
+  positionAt(clientY) {
+    const { top, bottom } = this.element.getBoundingClientRect();
+    return clamp(Math.floor(this.top + (clamp(clientY, top, bottom - 1) - top) / JOB_ROW), 0, this.count - 1);
+  }
+
+  /** Draw a line above the row at `position`, or none for null. */
+  markGap(position) {
+    this.line.hidden = position === null;
+    this.line.style.top = px(clamp(position * JOB_ROW - 1, 0, this.count * JOB_ROW - 3));
+  }
+
+  draw(schedule, scale, selected) {
+    const first = Math.max(0, Math.floor(this.top) - SPARE_ROWS);
+    const end = Math.min(this.count, first + ROWS_IN_SIGHT + 2 * SPARE_ROWS);
+    const names = Array.from({ length: end - first }, (_, index) => {
+      const position = first + index;
+      const place = { "aria-posinset": position + 1, "aria-setsize": this.count, "aria-selected": `${position === selected}` };
+      return jobName(schedule, position, { role: "option", id: `job-${position}`, ...place });
+    });
+    this.rows.style.top = px(first * JOB_ROW);
+    this.element.setAttribute("aria-activedescendant", selected === null ? "" : `job-${selected}`);
+    fill(this.names, names);
+    fill(this.plot, jobRows(schedule, scale, first, end, selected));
+  }
+}

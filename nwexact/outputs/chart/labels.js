@@ -1,0 +1,38 @@
+// The words around the drawing: the rows' names, the headings and the legend.
+
+import { html, px } from "./dom.js";
+import { JOB_ROW, machineRow } from "./drawing.js";
+
+export function machineNames(schedule) {
+  const style = { height: px(machineRow(schedule)) };
+  return schedule.machines.map((name) => html("div", { class: "name machine", style, title: name }, html("span", { class: "text" }, name)));
+}
+
+export function jobName(schedule, position, attributes = {}) {
+  const { name, late, colour } = schedule.jobs[position];
+  return html(
+    "div",
+    { class: late ? "name job is-late" : "name job", style: { height: px(JOB_ROW) }, ...attributes },
+    html("span", { class: "position" }, `${position + 1}`),
+    html("span", { class: "swatch", style: { background: colour } }),
+    html("span", { class: "text" }, name),
+    position < schedule.pinned && html("span", { class: "tag" }, "pinned"),
+    late && html("span", { class: "tag late" }, "late"),
+  );
+}
+
+export function heading(title, scale) {
+  return [html("b", {}, title), html("span", { class: "quiet" }, scale.times.caption(scale.from))];
+}
+
+/** Only what this schedule has. */
+export function legend({ jobs, closed }) {
+  const entries = [
+    ["setup", "Changeover or setup", jobs.some((job) => job.setups?.some(Boolean))],
+    ["closed", "Line closed", closed.some((span) => span[2] === null)],
+    ["machine-closed", "Machine closed", closed.some((span) => span[2] !== null)],
+    ["due", "Due", jobs.some((job) => job.due !== null)],
+    ["late", "Late", jobs.some((job) => job.late)],
+  ];
+  return entries.map(([look, text, isUsed]) => isUsed && html("span", { class: "entry" }, html("i", { class: `key ${look}` }), text));
+}

@@ -1,0 +1,38 @@
+// A strip of the whole plan, with a frame round the part that the chart shows.
+
+import { fill, html, svg } from "./dom.js";
+import { Scale, endOf, startOf } from "./scale.js";
+import { Shapes } from "./shapes.js";
+
+const HEIGHT = 20; // pixels
+
+export class Overview {
+  frame = html("div", { class: "frame" });
+  element = html("div", { class: "overview", title: "The whole plan. Drag the frame to look elsewhere" });
+
+  /** `centreOn` is called with the time under the pointer while it is held down. */
+  constructor(centreOn) {
+    const follow = (event) => centreOn(this.scale.time(event.clientX - this.element.getBoundingClientRect().left));
+    this.element.addEventListener("pointerdown", (event) => {
+      this.element.setPointerCapture(event.pointerId);
+      follow(event);
+    });
+    this.element.addEventListener("pointermove", (event) => this.element.hasPointerCapture(event.pointerId) && follow(event));
+  }
+
+  draw({ jobs }, times, end, width) {
+    const [scale, shapes] = [new Scale(times, 0, end, width), new Shapes()];
+    jobs.forEach((job, position) => {
+      const span = scale.span(Math.max(startOf(job), position ? endOf(jobs[position - 1]) : 0), endOf(job));
+      shapes.add("work", span, 4, HEIGHT - 8, job.colour);
+      if (job.late) shapes.add("late", span, HEIGHT - 4, 4);
+    });
+    this.scale = scale;
+    fill(this.element, svg("svg", { width, height: HEIGHT }, shapes.elements()), this.frame);
+  }
+
+  mark(from, to) {
+    const percent = (time) => `${(100 * time) / this.scale.to}%`;
+    Object.assign(this.frame.style, { left: percent(from), width: percent(to - from) });
+  }
+}

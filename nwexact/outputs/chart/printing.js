@@ -1,0 +1,41 @@
+// The chart for paper: nothing scrolls, and a long plan is cut into stretches that each fit a page.
+
+import { fill, html } from "./dom.js";
+import { JOB_ROW, axis, jobRows, machineRow, machineRows } from "./drawing.js";
+import { heading, jobName, legend, machineNames } from "./labels.js";
+import { Scale, endOf, startOf } from "./scale.js";
+
+const PLOT_WIDTH = 780; // pixels, which with the names fit A4 and Letter on their side
+const PAGE_HEIGHT = 600; // for the rows
+const FEWEST_JOBS = 12; // in a stretch. With less room than that, its machines get a page of their own
+
+function band(names, plot, look = "") {
+  return html("div", { class: `band ${look}` }, html("div", { class: "names" }, names), html("div", { class: "plot" }, plot));
+}
+
+function stretch(schedule, times, first, end) {
+  const from = first ? startOf(schedule.jobs[first]) : 0;
+  const scale = new Scale(times, from, from + 1.01 * (endOf(schedule.jobs[end - 1]) - from || 1), PLOT_WIDTH);
+  const names = Array.from({ length: end - first }, (_, index) => jobName(schedule, first + index));
+  const half = (title, rows) => html("div", { class: "half" }, band(heading(title, scale), axis(scale), "head"), rows);
+  return [
+    half("By machine", band(machineNames(schedule), machineRows(schedule, scale))),
+    half("By job", band(names, jobRows(schedule, scale, first, end))),
+  ];
+}
+
+export function printable(chart) {
+  const element = html("div", { class: "on-paper" });
+  addEventListener("beforeprint", () => {
+    const { schedule, times } = chart;
+    if (!schedule) return;
+    const beside = Math.floor((PAGE_HEIGHT - machineRow(schedule) * schedule.machines.length) / JOB_ROW);
+    const [count, most] = [schedule.jobs.length, beside >= FEWEST_JOBS ? beside : Math.floor(PAGE_HEIGHT / JOB_ROW)];
+    const pages = Math.ceil(count / most);
+    const edge = (page) => Math.round((page * count) / pages);
+    const stretches = Array.from({ length: pages }, (_, page) => stretch(schedule, times, edge(page), edge(page + 1)));
+    fill(element, html("div", { class: "legend" }, legend(schedule)), stretches.map((halves) => html("div", { class: "stretch" }, halves)));
+  });
+  addEventListener("afterprint", () => fill(element));
+  return element;
+}

@@ -1,0 +1,28 @@
+// The controls above a chart: find a job, and zoom.
+
+import { button, html } from "./dom.js";
+
+function finder(chart) {
+  const box = html("input", { type: "search", class: "find", placeholder: "Find a job", "aria-label": "Find a job" });
+  const findFrom = (first) => {
+    const [{ jobs }, wanted] = [chart.schedule, box.value.trim().toLowerCase()];
+    const fitting = jobs.flatMap((job, position) => (job.name.toLowerCase().includes(wanted) ? [position] : []));
+    const exact = fitting.find((position) => !first && jobs[position].name.toLowerCase() === wanted);
+    box.setAttribute("aria-invalid", !fitting.length);
+    if (wanted && fitting.length) chart.select(exact ?? fitting.find((position) => position >= first) ?? fitting[0]);
+  };
+  box.addEventListener("input", () => findFrom(0));
+  box.addEventListener("keydown", (event) => event.key === "Enter" && findFrom(chart.selected + 1));
+  return box;
+}
+
+export function tools(chart) {
+  return html(
+    "div",
+    { class: "tools" },
+    finder(chart),
+    button("\u2212", () => chart.zoom(0.5), { "aria-label": "Zoom out", title: "Zoom out" }),
+    button("+", () => chart.zoom(2), { "aria-label": "Zoom in", title: "Zoom in, or hold Ctrl and turn the wheel" }),
+    button("Whole plan", () => chart.look(0, Infinity)),
+  );
+}
