@@ -1,9 +1,10 @@
 """What a solver returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from nwexact._version import __version__
 from nwexact.instance import Instance, shop_of
@@ -13,10 +14,15 @@ from nwexact.shop.data import Shop, fingerprint
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.solution import Solution, gap_percent, input_order_value
 from nwexact.system.files import FilePath
+from validation.checker import evaluate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__ = ["Operation", "Progress", "Result"]
 
 FORMAT = 1
+BY_HAND = "moved by hand"  # stands for the method
 LABEL_WIDTH = 23  # of the summary, unless a label needs more
 
 
@@ -119,9 +125,36 @@ class Result:
         return list(operations(solution, Clock.of(solution.shop, start, unit)))
 
     def save(self, path: FilePath, *, start: datetime | str | None = None, unit: str | None = None) -> None:
-        """Write the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf), or the whole result (.json)."""
+        """Write the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf), both (.html), or the result (.json)."""
         solution = solution_of(self)
         save(solution, self.to_dict(), path, Clock.of(solution.shop, start, unit))
+
+    def to_frame(self, *, start: datetime | str | None = None, unit: str | None = None) -> Any:
+        """The `timetable` as a pandas DataFrame, with the columns `due` and `late_by` too if there are due dates."""
+        from nwexact.outputs.notebook import timetable_frame
+
+        solution = solution_of(self)
+        return timetable_frame(solution, Clock.of(solution.shop, start, unit))
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        by: Literal["machine", "job"] = "machine",
+        start: datetime | str | None = None,
+        unit: str | None = None,
+    ) -> "Axes":
+        """Draw the Gantt chart with a row per machine or per job, on `ax` or in a new figure. Returns the axes."""
+        from nwexact.outputs.gantt import plot_gantt
+
+        solution = solution_of(self)
+        return plot_gantt(solution, Clock.of(solution.shop, start, unit), by, ax)
+
+    def _repr_html_(self) -> str:
+        from nwexact.outputs.notebook import notebook_html
+
+        solution = solution_of(self)
+        return notebook_html(solution, Clock.of(solution.shop, None, None))
 
     def __str__(self) -> str:
         lines = solution_of(self).facts() | {"Order": ", ".join(self.sequence)}
@@ -146,3 +179,16 @@ def solution_of(result: Result) -> Solution:
         seconds=result.seconds,
         notes=result.notes,
     )
+
+
+def reordered(result: Result, order: Sequence[int]) -> Result:
+    """The result for another order of the same jobs. Raises `Broken` if it breaks a rule. Internal to nwexact.
+
+    The bound stays, unless it held only for the jobs that had to come first and this order opens with others.
+    """
+    if [result.instance.job_names[row] for row in order[: len(result.first)]] != list(result.first):
+        result = replace(result, first=(), lower_bound=0, _bound_by="bound", _certificate=None, _proof=None)
+    shop = _shop_of(result)
+    value = shop.value_of(evaluate(shop.line, order, result.objective), result.objective)
+    status: Literal["optimal", "feasible"] = "optimal" if value == result.lower_bound else "feasible"
+    return replace(result, order=list(order), value=value, status=status, method=BY_HAND, interrupted=False, _v=None)
