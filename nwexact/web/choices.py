@@ -1,0 +1,89 @@
+"""All that a planner has chosen on the page. Each choice is an option of `nwexact solve`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
+
+from nwexact.errors import InputError
+from nwexact.formats.options import ReadOptions
+from nwexact.shop.objectives import find_objective
+from nwexact.shop.units import shown
+from nwexact.solving import SOLVE_SECONDS
+from nwexact.web.uploads import Source
+
+# The only options that a request may set. Those that take a path are not among them.
+SWITCHES = ("transpose", "rows_are_jobs", "header", "skip_hidden", "blank_as_zero")
+TEXTS = ("decimal", "encoding", "dates", "unit", "start", "shifts")
+OF_THE_LINE = ("start", "shifts")  # which hold for the next plan too
+EXTRAS = ("changeovers", "setups", "closed")
+LONGEST_SECONDS = 86_400  # so that a search ends even if its tab is closed
+
+
+class Extra(NamedTuple):
+    """A further table, of one of the kinds in `EXTRAS`. Changeovers may be one machine's."""
+
+    kind: str
+    source: Source
+    machine: str | None = None
+
+
+@dataclass(frozen=True)
+class Choices:
+    plan: Source
+    options: Mapping[str, Any] = field(default_factory=dict)  # of `read`, less those that take a path
+    extras: tuple[Extra, ...] = ()
+    objective: str = "tct"
+    seconds: float = SOLVE_SECONDS
+    pins: tuple[str, ...] = ()  # the jobs that must come first
+    settled: frozenset[int] = frozenset()  # the columns whose role the planner has chosen
+
+    @property
+    def sources(self) -> list[Source]:
+        return [self.plan, *(extra.source for extra in self.extras)]
+
+    @property
+    def question(self) -> tuple[object, ...]:
+        """What decides the value of an order."""
+        return self.plan, self.options, self.extras, self.objective
+
+    def read_options(self, for_command: bool = False) -> ReadOptions:
+        options = dict(self.options)
+        for kind in EXTRAS:
+            own = [extra for extra in self.extras if extra.kind == kind]
+            files = {extra.machine: extra.source.spelt(for_command) for extra in own}
+            if len(files) < len(own) or (None in files and own[1:]):
+                raise InputError("With several tables of changeovers, choose a different machine for each.")
+            if files:
+                options[kind] = files.get(None, files)
+        return cast(ReadOptions, options)
+
+    def with_setting(self, name: str, value: object) -> "Choices":
+        if name == "objective":
+            return replace(self, objective=find_objective(value).name)
+        if name == "seconds":
+            if not isinstance(value, int | float) or not 0 < value <= LONGEST_SECONDS or math.isnan(value):
+                raise InputError(f"The time to spend is {shown(value)}. Give up to {LONGEST_SECONDS:,} seconds.")
+            return replace(self, seconds=float(value))
+        kind = bool if name in SWITCHES else str if name in TEXTS else None
+        if kind is None or not (value is None or isinstance(value, kind)):
+            raise InputError(f"The page has no setting {shown(name)} that takes {shown(value)}.")
+        options = {key: old for key, old in self.options.items() if key != name}
+        is_default = value in (None, "") or (value is False and name != "header")
+        return replace(self, options=options if is_default else options | {name: value})
+
+    def with_extra(self, extra: Extra) -> "Choices":
+        """There may be several tables of changeovers, and one of each other kind."""
+        if extra.kind not in EXTRAS:
+            raise InputError(f"The page takes no table of {shown(extra.kind)}. Choose from {', '.join(EXTRAS)}.")
+        kept = [one for one in self.extras if one.kind != extra.kind or one.kind == "changeovers"]
+        return replace(self, extras=(*kept, extra))
+
+    def with_changed_extra(self, index: int, changed: Extra | None) -> "Choices":
+        extras = (changed if at == index else one for at, one in enumerate(self.extras))
+        return replace(self, extras=tuple(one for one in extras if one))
+
+    def for_plan(self, plan: Source) -> "Choices":
+        """The aim and the calendar stay. What was said of the old sheet and its jobs does not."""
+        options = {name: value for name, value in self.options.items() if name in OF_THE_LINE}
+        return Choices(plan, options, (), self.objective, self.seconds)

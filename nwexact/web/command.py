@@ -1,0 +1,30 @@
+"""The command line that does what the page did."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Mapping, Sequence
+
+from nwexact.formats.options import names_text
+from nwexact.outputs.escaping import typeable
+from nwexact.web.choices import Choices
+
+
+def _words(name: str, value: object) -> list[str]:
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{flag}" if value else f"--no-{flag}"]
+    if isinstance(value, Mapping):
+        return [word for machine, file in value.items() for word in (f"--{flag}", f"{typeable(machine)}={file}")]
+    if isinstance(value, list | tuple):
+        return [f"--{flag}", names_text(map(typeable, value))] if value else []
+    return [f"--{flag}", f"{value:g}" if isinstance(value, float) else str(value)]
+
+
+def command_line(choices: Choices, start_order: Sequence[str] = ()) -> str:
+    """Quoted for this computer's shell."""
+    search = {"objective": choices.objective, "time_limit": choices.seconds, "first": choices.pins}
+    options = {**choices.read_options(for_command=True), **search, "start_order": start_order}
+    words = ["nwexact", "solve", choices.plan.spelt(for_command=True)]
+    words += [word for name, value in options.items() for word in _words(name, value)] + ["-o", "timetable.xlsx"]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

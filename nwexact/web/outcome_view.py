@@ -1,0 +1,96 @@
+"""A solved plan as the page shows it: the figures in plain words, the chart's data and the timetable."""
+
+from fractions import Fraction
+from typing import Any
+
+from nwexact.outputs.chart_data import MOST_DRAWN_OPERATIONS, chart_data, floor_table
+from nwexact.outputs.escaping import one_line
+from nwexact.result import Result, solution_of
+from nwexact.shop.objectives import OBJECTIVES
+from nwexact.shop.solution import Solution
+from nwexact.web.desk import Desk
+from nwexact.web.outcome import Outcome
+from nwexact.web.sheet_view import plain_note
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{share:.2g}'):g}%" if share < 1 else f"{share:,.1f}%"
+
+
+def cost(outcome: Outcome, result: Result, against: Result, called: str = "the best order") -> dict[str, str]:
+    """What `result` costs against another, which is `called` so."""
+    exact = Fraction(repr(result.value)) - Fraction(repr(against.value))
+    if not exact:
+        return {"tone": "same", "text": f"Just as good as {called}"}
+    amount = outcome.shop.show_value(abs(exact.numerator if exact.denominator == 1 else float(exact)), result.objective)
+    share = f" ({_percent(100 * float(abs(exact)) / against.value)})" if abs(exact) < against.value else ""
+    tone, than = ("worse", "more") if exact > 0 else ("better", "less")
+    return {"tone": tone, "text": f"{amount}{share} {than} {OBJECTIVES[result.objective].label} than {called}"}
+
+
+def cost_of_move(desk: Desk, row: int, position: int) -> dict[str, str]:
+    return cost(desk.outcome, desk.outcome.moved(row, position), desk.outcome.best)
+
+
+def _verdict(outcome: Outcome) -> dict[str, str]:
+    best = outcome.best
+    if outcome.is_edited:
+        return {"title": "Your order", **cost(outcome, outcome.shown, best)}
+    among = " with the pinned jobs first" * bool(best.first)
+    if best.status == "optimal":
+        return {
+            "title": f"The best order{among}",
+            "tone": "better",
+            "text": "Proved: no such order is better" if among else "Proved: no order is better",
+        }
+    title = f"The best order found{among}" + " before Stop" * best.interrupted
+    text = f"No order can be more than {_percent(best.gap_percent)} better" if best.lower_bound else "Not proved best"
+    return {"title": title, "tone": "same", "text": f"{text}. More time may improve or prove it"}
+
+
+def _figures(outcome: Outcome, solution: Solution) -> list[list[str]]:
+    """Each is a label, a figure and a remark."""
+    shop, end = solution.shop, solution.deliveries[-1].end
+    label, bound = solution.objective.label.capitalize(), solution.show_value(solution.lower_bound)
+    unit = f" {outcome.clock.unit}" if outcome.clock.unit and not (shop.clock or solution.objective.weighted) else ""
+    figures = [[label, solution.show_value(solution.value) + unit, f"Lower bound {bound}"]]
+    moment = outcome.clock.at(end)
+    finish = (
+        shop.show_length(end) if isinstance(moment, int | float) else f"{moment:%a} {moment.day} {moment:%b, %H:%M}"
+    )
+    figures.append(["Last job ends", finish, ""])
+    if solution.has_due_dates:
+        count, _, which = solution.facts()["Late jobs"].partition(": ")
+        figures.append(["Late jobs", count, one_line(which)])
+    if (gain := solution.gain_percent) is None or solution.input_order_value is None:
+        figures.append(["The order in the sheet", "breaks a rule", ""])
+    else:
+        change = f"{_percent(abs(gain))} {'better' if gain > 0 else 'worse'}" if gain else "no gain"
+        figures.append(
+            ["Against the sheet's order", change, f"That order gives {solution.show_value(solution.input_order_value)}"]
+        )
+    return figures
+
+
+def outcome_view(desk: Desk) -> dict[str, Any]:
+    outcome = desk.outcome
+    solution, best, free = solution_of(outcome.shown), outcome.best, outcome.free
+    can_draw = outcome.shop.n_jobs * outcome.shop.n_machines <= MOST_DRAWN_OPERATIONS
+    sources = outcome.choices.sources
+    unsaved = {source.name: index for index, source in enumerate(sources) if not source.is_on_disk}
+    return {
+        "run": outcome.identity,
+        "verdict": _verdict(outcome),
+        "figures": _figures(outcome, solution),
+        "pinCost": cost(outcome, best, free, "without pins")["text"] if free and best.first else None,
+        "notes": list(map(plain_note, best.notes)),
+        "isStale": desk.is_stale,
+        "isEdited": outcome.is_edited,
+        "canUndo": bool(outcome.earlier),
+        "chart": chart_data(solution, outcome.clock) if can_draw else None,
+        "timetable": floor_table(solution, outcome.clock).texts(one_line),
+        "command": outcome.command(),
+        "isSpeltOut": outcome.is_edited or best.interrupted,
+        "isProved": best.status == "optimal",
+        "unsaved": [{"name": name, "index": index} for name, index in unsaved.items()],
+    }

@@ -1,0 +1,139 @@
+"""The page's own routes. Each parses a request, has the desk do the work, and answers."""
+
+import json
+import mimetypes
+import threading
+from collections.abc import Awaitable, Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from nwexact.errors import InputError, NwexactError
+from nwexact.formats.text import too_large
+from nwexact.outputs.saved_page import CHART_FOLDER
+from nwexact.shop.limits import MOST_FILE_BYTES
+from nwexact.web import actions
+from nwexact.web.desk import Desk
+from nwexact.web.outcome_view import cost_of_move, outcome_view
+from nwexact.web.search import explained
+from nwexact.web.sheet_view import sheet_view
+from nwexact.web.uploads import file_name
+
+STATIC_FOLDER = Path(__file__).with_name("static")
+Work = Callable[[Desk], Response]  # what is left to do once a request is parsed
+
+
+def _json(document: Any, status: int = 200) -> Response:
+    return Response(json.dumps(document, separators=(",", ":")), status, media_type="application/json")
+
+
+def _file(name: str, content: bytes) -> Response:
+    disposition = {"content-disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+    return Response(content, headers=disposition, media_type="application/octet-stream")
+
+
+def _state_after(action: Callable[[Desk], None], desk: Desk) -> Response:
+    action(desk)
+    return _json(
+        {
+            "sheet": sheet_view(desk) if desk.has_plan else None,
+            "search": desk.search and desk.search.progress(),
+            "failure": desk.failure,
+            "outcome": outcome_view(desk) if desk.has_outcome else None,
+        }
+    )
+
+
+async def _body(request: Request, place: str) -> bytes:
+    body = bytearray()
+    async for piece in request.stream():
+        body += piece
+        if len(body) > MOST_FILE_BYTES:
+            raise too_large(place)
+    return bytes(body)
+
+
+async def _keywords(request: Request) -> object:
+    body = await _body(request, "The request")
+    try:
+        return json.loads(body or b"{}")
+    except (ValueError, RecursionError):
+        raise InputError("The request is not JSON. Reload the page.") from None
+
+
+async def state(_: Request) -> Work:
+    return partial(_state_after, Desk.collect)
+
+
+async def progress(_: Request) -> Work:
+    return lambda desk: _json(desk.search and desk.search.progress())
+
+
+async def upload(request: Request) -> Work:
+    query = request.query_params
+    kind, name, is_pasted = query.get("kind", "plan"), file_name(query.get("name", "")), "pasted" in query
+    content = await _body(request, name)
+    return partial(_state_after, lambda desk: actions.upload(desk, kind, name, content, is_pasted))
+
+
+async def act(request: Request) -> Work:
+    if (action := actions.ACTIONS.get(request.path_params["action"])) is None:
+        raise InputError("This version of nwexact has no such action. Reload the page.")
+    return partial(_state_after, partial(actions.call, action, keywords=await _keywords(request)))
+
+
+async def try_move(request: Request) -> Work:
+    keywords = await _keywords(request)
+    return lambda desk: _json(actions.call(cost_of_move, desk, keywords))
+
+
+async def download(request: Request) -> Work:
+    return lambda desk: _file(*desk.download(request.path_params["form"]))
+
+
+async def input_file(request: Request) -> Work:
+    return lambda desk: _file(*desk.input_file(request.path_params["index"]))
+
+
+def application(desk: Desk) -> Starlette:
+    one_at_a_time = threading.Lock()
+
+    def carry_out(work: Work) -> Response:
+        with one_at_a_time:
+            desk.collect()
+            return work(desk)
+
+    def route(method: str, path: str, parse: Callable[[Request], Awaitable[Work]]) -> Route:
+        async def endpoint(request: Request) -> Response:
+            try:
+                return await run_in_threadpool(carry_out, await parse(request))
+            except ClientDisconnect:
+                return _json({"error": "The upload was cut short. Try again."}, 400)
+            except Exception as error:
+                message = desk.uploads.without_folders(explained(error))
+                return _json({"error": message}, 400 if isinstance(error, NwexactError) else 500)
+
+        return Route(f"/api/{path}", endpoint, methods=[method])
+
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have it as plain text, which a browser will not run
+    return Starlette(
+        routes=[
+            route("GET", "state", state),
+            route("GET", "progress", progress),
+            route("POST", "upload", upload),
+            route("POST", "do/{action}", act),
+            route("POST", "try", try_move),
+            route("GET", "download/{form}", download),
+            route("GET", "input/{index:int}", input_file),
+            Mount("/chart", StaticFiles(directory=CHART_FOLDER)),
+            Mount("/", StaticFiles(directory=STATIC_FOLDER, html=True)),
+        ]
+    )

@@ -1,0 +1,77 @@
+"""One solve in the background, which the page can watch and stop."""
+
+import threading
+import time
+import traceback
+from collections.abc import Sequence
+from typing import Any
+
+from heuristics.compiled import clock
+from nwexact.errors import NwexactError
+from nwexact.instance import Instance, shop_of
+from nwexact.methods.table import find_method
+from nwexact.result import Progress, Result
+from nwexact.runs.settings import Settings
+from nwexact.shop.solution import gap_percent
+from nwexact.solving import run_method
+from nwexact.web.choices import Choices
+
+NOTICED_SECONDS = 1.0  # of compiling, before the page explains the wait
+
+
+def explained(error: Exception) -> str:
+    """A message for the page. What nwexact did not raise on purpose is printed in full where it was started."""
+    if isinstance(error, NwexactError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "This computer ran out of memory. Split the plan, or close other programs."
+    traceback.print_exception(error)
+    return f"Something went wrong ({type(error).__name__}). The window in which nwexact runs has the details."
+
+
+class Search:
+    """It starts at once. When it is `over`, it has a `result` or a `failure`."""
+
+    def __init__(self, instance: Instance, choices: Choices, start_order: Sequence[str]) -> None:
+        self.choices, self.start_order = choices, start_order
+        self.result: Result | None = None
+        self.failure: str | None = None
+        self.over, self._stop = threading.Event(), threading.Event()
+        self._shop, self._gains = shop_of(instance, choices.objective), list[Progress]()
+        self._began, self._began_on_the_wall = clock(), time.perf_counter()
+        threading.Thread(target=self._run, args=[instance], name="nwexact page", daemon=True).start()
+
+    def _run(self, instance: Instance) -> None:
+        choices = self.choices
+        try:
+            self.result = run_method(
+                instance,
+                find_method("auto", choices.objective),
+                Settings(objective=choices.objective, time_limit=choices.seconds),
+                start=self.start_order or None,
+                progress=self._gains.append,
+                first=choices.pins,
+                stop=self._stop,
+            )
+        except Exception as error:
+            self.failure = explained(error)
+        finally:
+            self.over.set()
+
+    def stop(self) -> None:
+        """Returns once the best so far is the `result`."""
+        self._stop.set()
+        self.over.wait()
+
+    def progress(self) -> dict[str, Any]:
+        seconds = clock() - self._began
+        figures: dict[str, str] = {}
+        if self._gains:
+            (_, value, bound), objective = self._gains[-1], self.choices.objective
+            figures = {
+                "value": self._shop.show_value(value, objective),
+                "bound": self._shop.show_value(bound, objective),
+            }
+            figures["gap"] = f"{gap_percent(value, bound):.3g}%"
+        compiling = time.perf_counter() - self._began_on_the_wall - seconds > NOTICED_SECONDS
+        return {"seconds": seconds, "limit": self.choices.seconds, "compiling": compiling, **figures}

@@ -1,0 +1,119 @@
+"""The plan as the page shows it: the table with its roles, and what the reader has to say."""
+
+import re
+from typing import Any
+
+from nwexact.formats.plans.layout import TIMED, Column, Layout, cell_text
+from nwexact.formats.vocabulary.cells import Row
+from nwexact.instance import shop_of
+from nwexact.outputs.escaping import one_line
+from nwexact.shop.data import Shop
+from nwexact.shop.moments import USUAL_UNIT
+from nwexact.shop.objectives import OBJECTIVES
+from nwexact.shop.units import clipped, listed
+from nwexact.web.choices import Choices
+from nwexact.web.desk import Desk
+from nwexact.web.roles import roles_offered
+
+FIRST_ROWS, ROWS_AROUND_A_FAULT = 100, 3
+FIRST_CELLS, MOST_CELLS = 5_000, 250_000
+LONGEST_CELL = 200
+
+
+def plain_note(note: str) -> str:
+    """A note without its last sentences, where those say which flag to use. The page has controls for that.
+
+    >>> plain_note("Left out the column Price, as not a machine. To choose the machines, use --machines.")
+    'Left out the column Price, as not a machine.'
+    """
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", one_line(note))
+    while sentences[1:] and " --" in sentences[-1]:
+        sentences.pop()
+    return " ".join(sentences)
+
+
+def _layout_of_matrix(shop: Shop) -> Layout:
+    """A benchmark or a line in JSON, which has no columns to choose."""
+    columns = [Column("Job", "", "job"), *(Column(name, "", "machine", shop.unit) for name in shop.machine_names)]
+    jobs = zip(shop.job_names, shop.line.times[: MOST_CELLS // shop.n_machines].tolist(), strict=False)
+    rows = [Row(number, [name, *map(shop.in_units, times)]) for number, (name, times) in enumerate(jobs, start=1)]
+    return Layout("matrix", columns, rows, set(), None)
+
+
+def _unit(column: Column, choices: Choices, shop: Shop | None) -> str | None:
+    if column.role not in TIMED:
+        return None
+    given, needed = choices.options.get("unit"), "start" in choices.options
+    if column.unit:
+        return column.unit if given in (None, column.unit) else f"{column.unit}, taken as {given}"
+    assumed = (shop and shop.unit) or (needed and USUAL_UNIT)
+    return given or (f"{assumed}, assumed" if assumed else "no unit")
+
+
+def _rows_shown(layout: Layout, width: int, everything: bool) -> list[Row]:
+    """The first, and wherever they are, those left out and those around a fault."""
+    count = MOST_CELLS // width if everything else min(FIRST_ROWS, FIRST_CELLS // width + 1)
+    left_out, fault = set(sorted(layout.left_out)[:count]), layout.fault[0] if layout.fault else -ROWS_AROUND_A_FAULT
+    return [
+        row
+        for index, row in enumerate(layout.rows)
+        if index < count or row.number in left_out or abs(row.number - fault) < ROWS_AROUND_A_FAULT
+    ]
+
+
+def _table(layout: Layout, desk: Desk, shop: Shop | None) -> dict[str, Any]:
+    width = max((len(row.cells) for row in layout.rows), default=1)
+    columns = [
+        {
+            "heading": clipped(one_line(column.heading), LONGEST_CELL),
+            "role": column.role,
+            "offered": [] if layout.kind == "matrix" else roles_offered(layout, index),
+            "unit": _unit(column, desk.choices, shop),
+            "looksLike": column.looks_like,
+            "inDoubt": column.in_doubt and index not in desk.choices.settled,
+        }
+        for index, column in enumerate(layout.columns)
+    ]
+    rows = [
+        {
+            "number": row.number,
+            "cells": [clipped(one_line(cell_text(cell)), LONGEST_CELL) for cell in row.cells],
+            "leftOut": row.number in layout.left_out,
+        }
+        for row in _rows_shown(layout, width, desk.shows_all_rows)
+    ]
+    unshown = len(layout.rows) - len(rows)
+    more = {"unshown": unshown, "canShowMore": unshown > 0 and not desk.shows_all_rows}
+    return {"kind": layout.kind, "columns": columns, "rows": rows, "fault": layout.fault, **more}
+
+
+def _notes(choices: Choices, shop: Shop | None) -> list[str]:
+    used = {source.part for source in choices.sources if source.path == choices.plan.path}
+    others = [name for part, name in enumerate(choices.plan.parts) if part not in used]
+    sheets = [f"Left out the sheet{'s' * (len(others) > 1)} {listed(others)}."] if others else []
+    return list(map(plain_note, [*(shop.notes if shop else ()), *sheets]))
+
+
+def sheet_view(desk: Desk) -> dict[str, Any]:
+    choices, (instance, layout, problem) = desk.choices, desk.read
+    shop = shop_of(instance, choices.objective) if instance else None
+    layout = layout or (_layout_of_matrix(shop) if shop else None)
+    lacks_dates = shop is not None and OBJECTIVES[choices.objective].dated and shop.line.due is None
+    return {
+        "name": choices.plan.name,
+        "parts": choices.plan.parts,
+        "part": choices.plan.part,
+        "summary": one_line(str(shop)) if shop else None,
+        "problem": problem and one_line(desk.uploads.without_folders(problem)),
+        "lacksDueDates": lacks_dates,
+        "notes": _notes(choices, shop),
+        "table": _table(layout, desk, shop) if layout else None,
+        "hasOwnRoles": bool(choices.settled),
+        "machines": desk.machines,
+        "extras": [
+            {"kind": kind, "name": source.name, "parts": source.parts, "part": source.part, "machine": machine}
+            for kind, source, machine in choices.extras
+        ],
+        "settings": {**choices.options, "objective": choices.objective, "seconds": choices.seconds},
+        "pins": listed(choices.pins),
+    }

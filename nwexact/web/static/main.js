@@ -1,0 +1,30 @@
+// Start the page, and show each state that the server sends.
+
+import { showOutcome } from "./outcome.js";
+import { byId, showAlert } from "./parts.js";
+import { onState, refresh } from "./server.js";
+import { showSettings } from "./settings.js";
+import { showSheet } from "./sheet.js";
+import { revealAnswer, showSolving } from "./solving.js";
+
+onState((state) => {
+  const { sheet, outcome } = state;
+  showAlert("");
+  document.title = sheet ? `${sheet.name} - nwexact` : "nwexact";
+  for (const [id, isShown] of Object.entries({ welcome: !sheet, sheet, aim: sheet, outcome })) byId(id).hidden = !isShown;
+  if (!sheet) return;
+  showSheet(sheet);
+  showSettings(sheet.settings);
+  showSolving(state);
+  if (outcome) showOutcome(outcome);
+  revealAnswer(state);
+});
+
+// Whatever the server refuses ends here, unless a part of the page has a better place for it.
+addEventListener("unhandledrejection", (event) => {
+  event.preventDefault();
+  showAlert(event.reason.message);
+});
+byId("alert").lastElementChild.addEventListener("click", () => showAlert(""));
+document.addEventListener("visibilitychange", () => document.hidden || refresh()); // another tab may have changed things
+refresh();

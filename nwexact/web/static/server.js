@@ -1,0 +1,47 @@
+// Talk to the server. It holds all the state, and answers each change with the whole of it.
+
+const token = new URLSearchParams(location.search).get("token") ?? "";
+const UNREACHABLE = "nwexact does not answer. If it has ended, start it again with nwexact serve, and open the address that it prints.";
+
+const listeners = [];
+let queue = Promise.resolve();
+let waiting = 0;
+
+async function request(path, body) {
+  const options = { method: body === undefined ? "GET" : "POST", headers: { "x-nwexact-token": encodeURIComponent(token) }, body };
+  const response = await fetch(`api/${path}`, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
+  if (!response.ok) throw new Error((await response.json().catch(() => ({}))).error ?? UNREACHABLE);
+  return response;
+}
+
+/** Run `work` after all that was asked before, so that Solve cannot overtake the setting typed just before it. */
+export function inTurn(work) {
+  document.body.setAttribute("aria-busy", ++waiting > 0);
+  const turn = queue.then(work).finally(() => document.body.setAttribute("aria-busy", --waiting > 0));
+  queue = turn.catch(() => {});
+  return turn;
+}
+
+/** Ask for the state, perhaps after a change, and pass it to the listeners. The caller has the turn. */
+export async function exchange(path, body) {
+  const state = await (await request(path, body)).json();
+  for (const listener of listeners) listener(state);
+  return state;
+}
+
+export const onState = (listener) => listeners.push(listener);
+export const refresh = () => inTurn(() => exchange("state"));
+export const act = (action, keywords = {}) => inTurn(() => exchange(`do/${action}`, JSON.stringify(keywords)));
+export const upload = (query, content) => inTurn(() => exchange(`upload?${new URLSearchParams(query)}`, content));
+export const ask = async (path, keywords) => (await request(path, keywords && JSON.stringify(keywords))).json();
+
+export function download(path) {
+  return inTurn(async () => {
+    const response = await request(path);
+    const link = document.createElement("a");
+    link.download = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
+    link.href = URL.createObjectURL(await response.blob());
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  });
+}

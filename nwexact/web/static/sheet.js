@@ -1,0 +1,43 @@
+// Step 1: what was read from the plan.
+
+import { button, fill, html } from "./chart/dom.js";
+import { showExtras } from "./extras.js";
+import { byId, select, whenChanged } from "./parts.js";
+import { isOfCalendar, showProblem } from "./problems.js";
+import { act } from "./server.js";
+import { showTable } from "./table.js";
+
+const LAYOUTS = { job: "A row per job", machine: "A row per machine", operation: "A row per operation" };
+
+function layoutChooser(kind, settings) {
+  const isOwn = settings.transpose || settings.rows_are_jobs;
+  const choices = Object.entries(LAYOUTS).filter(([one]) => one !== "operation" || kind === one);
+  const choose = (chosen) => act("choose_settings", { settings: { transpose: chosen === "machine", rows_are_jobs: chosen === "job" } });
+  const all = isOwn ? [...choices, ["", "As the sheet looks"]] : choices;
+  return select("Orientation", kind === "operation" ? all.filter(([one]) => one !== "machine") : all, kind, choose, { id: "layout" });
+}
+
+function matrixTurner(isTurned) {
+  return button(isTurned ? "Swap back" : "Swap jobs and machines", () => act("choose_settings", { settings: { transpose: !isTurned } }), { id: "layout" });
+}
+
+export const showSheet = whenChanged((sheet) => {
+  const { name, summary, problem, parts, part, table, settings, extras, machines } = sheet;
+  fill(byId("summary"), html("b", {}, name), summary && html("span", { class: "quiet" }, summary));
+  fill(
+    byId("shape"),
+    parts.length > 0 && html("label", {}, "Sheet ", select("Sheet", [...parts.entries()], part, (chosen) => act("choose_sheet", { part: chosen }), { id: "part" })),
+    table?.kind in LAYOUTS ? layoutChooser(table.kind, settings) : (table?.kind || settings.transpose) && matrixTurner(Boolean(settings.transpose)),
+  );
+  showProblem("problem", isOfCalendar(problem) ? null : problem);
+  showTable(table);
+  fill(
+    byId("under-table"),
+    table?.kind === "machine" && html("span", {}, "Shown turned, with a row per job."),
+    table?.unshown > 0 && html("span", {}, `${table.unshown.toLocaleString("en")} more rows are not shown.`),
+    table?.canShowMore && button("Show them", () => act("show_all_rows"), { class: "link" }),
+    sheet.hasOwnRoles && button("Undo my changes to the roles", () => act("forget_roles"), { class: "link" }),
+  );
+  fill(byId("notes"), sheet.notes.map((note) => html("li", {}, note)));
+  showExtras({ extras, machines, parts, part });
+});

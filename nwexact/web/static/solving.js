@@ -1,0 +1,61 @@
+// Step 2: start the search, watch it, and stop it.
+
+import { button, fill, html } from "./chart/dom.js";
+import { byId } from "./parts.js";
+import { isOfCalendar, showProblem } from "./problems.js";
+import { act, ask, refresh } from "./server.js";
+
+const POLL_MILLISECONDS = 200;
+const COMPILING = "The first run prepares the solver for this computer, which takes up to half a minute and is not counted.";
+const NO_DUE_DATES = "This aim needs due dates. Give a column the role Due date, or choose another aim.";
+
+let timer = null;
+let isAwaited = false; // a search was started here or seen running, and its answer is still to be shown
+
+export async function solve(keywords = {}) {
+  const state = await act("solve", keywords);
+  isAwaited = true;
+  if (state.search) byId("search").scrollIntoView({ block: "nearest" });
+  else revealAnswer(state);
+}
+
+function showProgress({ value, bound, gap, seconds, limit, compiling }) {
+  for (const [name, text] of Object.entries({ value, bound, gap })) byId(`live-${name}`).textContent = text ?? "\u2026";
+  byId("search").querySelector("progress").value = seconds / limit;
+  byId("live-time").textContent = `${Math.floor(Math.min(seconds, limit))} of at most ${limit} s. ${compiling ? COMPILING : ""}`;
+  clearTimeout(timer);
+  timer = setTimeout(poll, POLL_MILLISECONDS);
+}
+
+async function poll() {
+  const progress = await ask("progress");
+  if (progress) showProgress(progress);
+  else await refresh();
+}
+
+function hindrance({ problem, lacksDueDates }) {
+  if (problem) return isOfCalendar(problem) ? problem : "First mend what step 1 reports.";
+  return lacksDueDates ? NO_DUE_DATES : null;
+}
+
+export function showSolving({ sheet, search, failure }) {
+  const unpin = button("Unpin", () => act("unpin"), { class: "link" });
+  fill(byId("pins"), html("span", {}, html("b", {}, "Pinned to come first: "), sheet.pins), unpin).hidden = !sheet.pins;
+  showProblem("hindrance", hindrance(sheet) ?? (failure && `No timetable. ${failure}`));
+  byId("solve").disabled = Boolean(hindrance(sheet));
+  byId("solve").textContent = search ? "Start again" : "Solve";
+  byId("search").hidden = !search;
+  byId("outcome").inert = Boolean(search);
+  if (search) showProgress(search);
+  else clearTimeout(timer);
+}
+
+/** Once a search is over, bring its answer into sight. */
+export function revealAnswer({ search, failure, outcome }) {
+  if (isAwaited && !search && (failure || outcome)) byId(failure ? "hindrance" : "outcome").scrollIntoView({ block: failure ? "center" : "start" });
+  isAwaited = Boolean(search);
+}
+
+byId("solve").addEventListener("click", () => solve());
+byId("stop").addEventListener("click", () => act("stop"));
+byId("stale").lastElementChild.addEventListener("click", () => solve());

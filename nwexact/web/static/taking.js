@@ -1,0 +1,23 @@
+// Take the answer away: downloads, and the command that repeats the run.
+
+import { button, fill } from "./chart/dom.js";
+import { byId, onClicks } from "./parts.js";
+import { download } from "./server.js";
+
+const SPELT_OUT = "It lists the whole order, since a search would not come to this one again.";
+const PROVED = "It finds this order again, or one just as good.";
+const UNPROVED = "It searches as long again, and may end on a slightly different order.";
+
+onClicks("download", (form) => download(`download/${form}`));
+byId("copy").addEventListener("click", async ({ target }) => {
+  getSelection().selectAllChildren(byId("command"));
+  await navigator.clipboard.writeText(byId("command").textContent);
+  target.textContent = "Copied";
+});
+
+export function showCommand({ command, isSpeltOut, isProved, unsaved }) {
+  byId("command").textContent = command;
+  byId("copy").textContent = "Copy";
+  const savers = unsaved.map(({ name, index }) => [" ", button(`Save ${name}`, () => download(`input/${index}`), { class: "link" })]);
+  fill(byId("command-note"), isSpeltOut ? SPELT_OUT : isProved ? PROVED : UNPROVED, " Run it in the folder that holds the files.", savers);
+}

@@ -1,0 +1,104 @@
+// Move a job and see what that costs. The server times each order; nothing is worked out here.
+
+import { clamp } from "./chart/dom.js";
+import { STEPS } from "./chart/pointing.js";
+import { drag } from "./dragging.js";
+import { byId } from "./parts.js";
+import { act, ask, exchange, inTurn } from "./server.js";
+import { solve } from "./solving.js";
+
+export class WhatIf {
+  refused = null; // the row and place of a move that broke a rule, so that the next step goes past it
+  hovered = null; // the row and place that a dragged job is over
+
+  constructor(chart) {
+    this.chart = chart;
+    chart.onSelect = () => this.showChosen();
+    chart.onGrab = (found, event) => this.grab(found, event);
+    chart.list.element.addEventListener("keydown", (event) => this.onKey(event));
+    byId("earlier").addEventListener("click", () => this.step(-1));
+    byId("later").addEventListener("click", () => this.step(1));
+    byId("place").addEventListener("change", ({ target }) => this.move(this.chosen.row, () => Math.round(target.value) - 1));
+    byId("pin").addEventListener("click", () => solve({ pinned: chart.selected + 1 }));
+    byId("undo").addEventListener("click", () => act("undo"));
+    byId("back").addEventListener("click", () => act("back_to_best"));
+  }
+
+  get chosen() {
+    return this.chart.schedule.jobs[this.chart.selected];
+  }
+
+  show({ verdict, isEdited, canUndo }) {
+    this.cost = isEdited ? verdict : { text: "" };
+    this.refused = null;
+    byId("undo").hidden = !canUndo;
+    byId("back").hidden = !isEdited;
+    this.say(this.cost);
+    this.showChosen();
+  }
+
+  say({ text, tone }) {
+    Object.assign(byId("cost"), { textContent: text, className: tone ?? "" });
+  }
+
+  showChosen() {
+    const [{ chosen }, place, count] = [this, this.chart.selected + 1, this.chart.schedule.jobs.length];
+    byId("hint").hidden = Boolean(chosen);
+    byId("chosen").hidden = !chosen;
+    if (!chosen) return;
+    byId("chosen-name").textContent = chosen.name;
+    Object.assign(byId("place"), { value: place, max: count });
+    byId("pin").textContent = `Pin the first ${place === 1 ? "job" : `${place} jobs`} and solve the rest`;
+  }
+
+  /** `placeFrom` gets the job's position when its turn comes, since keys may be pressed faster than answers come. */
+  move(row, placeFrom, hint = "") {
+    return inTurn(async () => {
+      const { jobs } = this.chart.schedule;
+      const position = clamp(placeFrom(jobs.findIndex((job) => job.row === row)), 0, jobs.length - 1);
+      try {
+        await exchange("do/move", JSON.stringify({ row, position }));
+        this.chart.select(position);
+      } catch (error) {
+        this.refused = { row, position };
+        this.say({ text: `Not moved to place ${position + 1}. ${error.message} ${hint}`, tone: "broken" });
+        this.showChosen();
+      }
+    });
+  }
+
+  step(places) {
+    const { row } = this.chosen;
+    const goesOn = (now) => this.refused?.row === row && (this.refused.position - now) * places > 0;
+    const hint = Math.abs(places) === 1 ? "Press again to try the place beyond." : "";
+    this.move(row, (now) => (goesOn(now) ? this.refused.position : now) + places, hint);
+  }
+
+  onKey(event) {
+    if (event.key in STEPS && event.shiftKey && this.chosen) this.step(STEPS[event.key]);
+    else if (event.key === "z" && (event.ctrlKey || event.metaKey)) act("undo");
+    else return;
+    event.preventDefault();
+  }
+
+  /** One question at a time, and then the latest, so that a quick drag does not pile them up. */
+  async preview(place) {
+    this.hovered = place;
+    if (this.isAsking || !place) return;
+    this.isAsking = true;
+    const { text, tone } = await ask("try", place).catch((error) => ({ text: error.message, tone: "broken" }));
+    this.isAsking = false;
+    if (this.hovered === place) this.say({ text: `In place ${place.position + 1}: ${text}`, tone });
+    else this.preview(this.hovered);
+  }
+
+  grab(found, event) {
+    const { row } = this.chart.schedule.jobs[found.position];
+    const onEnd = (position) => {
+      this.hovered = null;
+      if (position === null) this.say(this.cost);
+      else this.move(row, () => position);
+    };
+    drag(this.chart, found, event, { onHover: (position) => this.preview({ row, position }), onEnd });
+  }
+}
