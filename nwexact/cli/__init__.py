@@ -9,28 +9,25 @@ from typing import Annotated
 import typer
 
 from nwexact._version import __version__
-from nwexact.cli import experiments, solving, tools
+from nwexact.cli import experiments, serving, solving, tools
 from nwexact.cli.console import abandon, answer, notice
+from nwexact.cli.topics import CommandWithTopics
 from nwexact.errors import NoSchedule, NwexactError
 from nwexact.system.files import NO_ROOM
 
 app = typer.Typer(
     help="Optimal schedules and trusted bounds for the no-wait flow shop. Try: nwexact solve ta001",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command()(solving.solve)
-app.command()(solving.certify)
-app.command()(experiments.compare)
-app.command()(experiments.paper)
-app.command()(experiments.report)
-app.command()(tools.verify)
-app.command()(tools.generate)
-app.command()(tools.graph)
-app.command()(tools.methods)
+for command in (
+    *(serving.serve, solving.solve, solving.certify),
+    *(experiments.compare, experiments.paper, experiments.report),
+    *(tools.verify, tools.generate, tools.graph, tools.methods),
+):
+    app.command(cls=CommandWithTopics)(command)
 
 
 def _show_version(wanted: bool) -> None:
