@@ -16,8 +16,8 @@ from heuristics.kinds import Tally, is_full, tally_of
 from heuristics.path import Ints
 from heuristics.trail import Trail
 from nwexact.exact.credit import credit_of, take_credit
-from nwexact.exact.graph import BEST, Graph, PrunedGraph, empty_table, onward
-from nwexact.exact.lookahead import CAP, lookahead, row_width, surcharge
+from nwexact.exact.graph import Graph, PrunedGraph, empty_table, onward
+from nwexact.exact.lookahead import CAP, Lookahead, lookahead, row_width, surcharge
 from nwexact.exact.states import ARC, COST, END, FROM, NODE, PARENT, RANK, WORDS, expand, expand_in_time
 
 POOL_FACTOR = 2
@@ -33,10 +33,9 @@ class Outcome(NamedTuple):
 
 class _Guide(NamedTuple):
     prices: Ints
-    ahead: Ints  # the lookahead table
+    ahead: Lookahead
     arcs: Ints  # each node's arcs, by ascending `onward`
     onward: Ints  # the arc's cost and the cheapest walk from its head
-    best: Ints  # the cheapest walk from each node
     floor: int
     limit: int
     shift: int
@@ -86,8 +85,7 @@ def _collect(
                     full = np.int16(is_full(tally, states, state, WORDS, kind))
                     applies[kind], applies[kinds + kind] = full - 1, -full
                 prepared = True
-            base = (so_far + graph.cost[arc] + guide.best[head]) >> guide.shift
-            rank = max(excess >> guide.shift, base + surcharge(guide.ahead[head], applies))
+            rank = (excess >> guide.shift) + surcharge(guide.ahead.table[guide.ahead.rows[arc]], applies)
             if rank > top:
                 continue
             if size == len(pool):
@@ -104,7 +102,7 @@ def _collect(
 def widest(pruned: PrunedGraph, memory: float) -> int:
     """The most states that a layer may have if the search is to fit `memory` bytes. It may be 0."""
     counts = pruned.relaxation.counts
-    fixed = 12 * pruned.arcs + len(pruned.to_go) * (8 + 2 * row_width(len(counts)))
+    fixed = 16 * pruned.arcs + len(pruned.to_go) * (8 + 2.5 * row_width(len(counts)))
     return max(0, int((memory - fixed) / (16 * (WORDS + tally_of(counts).words) + 12 * POOL_FACTOR + 100)))
 
 
@@ -112,8 +110,7 @@ def _guide(pruned: PrunedGraph, prices: Ints, floor: int, limit: int) -> _Guide:
     shift = ((limit - floor) // CAP).bit_length()
     arcs, costs = np.empty(pruned.arcs, dtype=np.int32), np.empty(pruned.arcs, dtype=np.int64)
     _sort_arcs(pruned.graph, pruned.to_go, arcs, costs)
-    best = pruned.to_go[:, BEST].copy()
-    return _Guide(prices, lookahead(pruned, prices, shift), arcs, costs, best, floor, limit, shift)
+    return _Guide(prices, lookahead(pruned, prices, shift), arcs, costs, floor, limit, shift)
 
 
 def search(
@@ -132,7 +129,7 @@ def search(
     credit = credit_of(relaxation, tally)
     budget.spend(pruned.arcs * (30 + len(prices) / 10))
     pool = np.empty((POOL_FACTOR * width, 3), dtype=np.int32)
-    applies = np.zeros(guide.ahead.shape[1], dtype=np.int16)
+    applies = np.zeros(guide.ahead.table.shape[1], dtype=np.int16)
     states = np.zeros((1, WORDS + tally.words), dtype=np.int64)
     top = highest = (limit - floor) >> guide.shift
 

@@ -1,21 +1,31 @@
 """What it costs to get one job right on the rest of the way.
 
 The relaxed walk from a node may skip jobs that a state still owes, and use jobs that it has placed. For each node
-and kind, two figures bound what a walk costs beyond the node's best: if it must still visit the kind, and if it
+and kind, two figures bound what a walk costs beyond the node's label: if it must still visit the kind, and if it
 must avoid it. Each alone is valid, so a state may add the largest of those that apply to it.
 
-They are counted in grains of 2**shift, rounded down and capped, so that many fit in a vector register.
+A node whose best walk would turn straight back to where one of its arcs comes from has a second row, for its second
+label. Without it, one profitable turn anywhere ahead would pay for getting any job right.
+
+Figures are counted in grains of 2**shift, rounded down and capped, so that many fit in a vector register.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.compiled import inline_kernel, kernel
 from heuristics.path import Ints
-from nwexact.exact.graph import BEST, LONE, Graph, PrunedGraph, onward
+from nwexact.exact.graph import BEST, LONE, SECOND, VIA, Graph, PrunedGraph, onward
 from nwexact.exact.relaxation import NO_KIND
 
 CAP = 16_000  # the sum of two figures fits 16 bits
 LANES = 64
+
+
+class Lookahead(NamedTuple):
+    table: Ints  # a row for each node, and then the second rows
+    rows: Ints  # the row that each arc leads to
 
 
 def row_width(kinds: int) -> int:
@@ -23,37 +33,55 @@ def row_width(kinds: int) -> int:
     return -(-2 * kinds // LANES) * LANES
 
 
+@kernel
+def _assign_rows(graph: Graph, to_go: Ints, rows: Ints, second_rows: Ints) -> int:
+    """Returns the number of rows."""
+    count = len(graph.kind)
+    for node in range(len(graph.kind)):
+        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+            rows[arc] = head = graph.head[arc]
+            if to_go[head, VIA] == graph.kind[node]:
+                if second_rows[head] == 0:
+                    second_rows[head], count = count, count + 1
+                rows[arc] = second_rows[head]
+    return count
+
+
 @inline_kernel
-def _grains(cost: int, shift: int) -> np.int16:
-    return np.int16(max(-CAP, min(CAP, cost >> shift)))
+def _fill_row(graph: Graph, to_go: Ints, prices: Ints, shift: int, ahead: Lookahead, node: int, own: int) -> None:
+    kind, kinds, row, is_second = graph.kind[node], len(prices), ahead.table[own], own != node
+    label, barred = to_go[node, SECOND if is_second else BEST] + prices[kind], to_go[node, VIA] if is_second else -1
+    for lane in range(2 * kinds):
+        row[lane] = CAP
+    for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
+        head = graph.head[arc]
+        extra = (graph.cost[arc] + onward(to_go, head, kind) - label) >> shift
+        if extra < CAP and graph.kind[head] != barred:
+            further, grains = ahead.table[ahead.rows[arc]], np.int16(extra)
+            for lane in range(len(row)):
+                row[lane] = min(row[lane], np.int16(further[lane] + grains))
+    # Seen from the arcs into it, the node is itself a visit: a lone job must then be avoided.
+    row[kind] = 0 if to_go[node, LONE] == NO_KIND else row[kinds + kind]
+    row[kinds + kind] = CAP
 
 
 @kernel
-def _fill(graph: Graph, to_go: Ints, prices: Ints, shift: int, table: Ints) -> None:
-    kinds, last = len(prices), len(graph.kind) - 1
-    for lane in range(kinds):
-        table[last, lane] = CAP
+def _fill(graph: Graph, to_go: Ints, prices: Ints, shift: int, ahead: Lookahead, second_rows: Ints) -> None:
+    last = len(graph.kind) - 1
+    for lane in range(len(prices)):
+        ahead.table[last, lane] = CAP
     for node in range(last - 1, 0, -1):
-        kind, row = graph.kind[node], table[node]
-        own = to_go[node, BEST] + prices[kind]
-        for lane in range(2 * kinds):
-            row[lane] = CAP
-        for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
-            head, cost = graph.head[arc], graph.cost[arc] - own
-            extra, least = _grains(cost + to_go[head, BEST], shift), _grains(cost + onward(to_go, head, kind), shift)
-            further = table[head]
-            for lane in range(len(row)):
-                row[lane] = min(row[lane], max(least, np.int16(further[lane] + extra)))
-        # Seen from the arcs into it, the node is itself a visit: a lone job must then be avoided.
-        row[kind] = 0 if to_go[node, LONE] == NO_KIND else row[kinds + kind]
-        row[kinds + kind] = CAP
+        for turn in range(2 if second_rows[node] else 1):
+            _fill_row(graph, to_go, prices, shift, ahead, node, second_rows[node] if turn else node)
 
 
-def lookahead(pruned: PrunedGraph, prices: Ints, shift: int) -> Ints:
-    """A row for each node, at the prices that `pruned.to_go` was last filled for."""
-    table = np.zeros((len(pruned.to_go), row_width(len(prices))), dtype=np.int16)
-    _fill(pruned.graph, pruned.to_go, prices, shift, table)
-    return table
+def lookahead(pruned: PrunedGraph, prices: Ints, shift: int) -> Lookahead:
+    """At the prices that `pruned.to_go` was last filled for."""
+    rows, second_rows = np.empty(pruned.arcs, np.uint32), np.zeros(len(pruned.to_go), np.int64)
+    count = _assign_rows(pruned.graph, pruned.to_go, rows, second_rows)
+    ahead = Lookahead(np.zeros((count, row_width(len(prices))), dtype=np.int16), rows)
+    _fill(pruned.graph, pruned.to_go, prices, shift, ahead, second_rows)
+    return ahead
 
 
 @inline_kernel

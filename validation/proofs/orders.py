@@ -7,7 +7,21 @@ import numpy as np
 
 from validation.checker import Ints, TooLarge
 from validation.proofs.model import NEVER, compiled, true_cost, true_end
-from validation.proofs.walks import BEST, COST, HEAD, KIND, PLAIN, Graph, Setting, arcs_of, beyond, mix, to_go
+from validation.proofs.walks import (
+    BEST,
+    COST,
+    HEAD,
+    KIND,
+    PLAIN,
+    SECOND,
+    VIA,
+    Graph,
+    Setting,
+    arcs_of,
+    beyond,
+    mix,
+    to_go,
+)
 
 CAP = 16_000  # so that two figures add up in 16 bits
 SPENT, NODE, END, KEY, LAST = range(5)  # a state's true cost less its jobs' prices; and so on
@@ -19,7 +33,10 @@ class States(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """What a walk from a node costs beyond its best, in units of 2 ** shift, if it must visit or must avoid a kind."""
+    """What a walk from a node costs beyond its label, in units of 2 ** shift, if it must visit or must avoid a kind.
+
+    A node has two rows: for any walk, and for one that does not go by the lone job that its best goes by.
+    """
 
     ahead: Ints
     visiting: Ints
@@ -32,18 +49,20 @@ class Outlook(NamedTuple):
 def _look_ahead(setting: Setting, graph: Graph, outlook: Outlook) -> None:
     """A node's rows count the node itself as a visit, since they are read from the arcs into it."""
     arcs, ahead = setting.arcs, outlook.ahead
-    for node in range(graph.nodes - 2, 0, -1):
+    for row in range(2 * graph.nodes - 3, 1, -1):
+        node, is_second = divmod(row, 2)
         count, tail, _ = arcs_of(setting, graph, node)
-        for arc in range(count if ahead[node, BEST] < NEVER else 0):
-            head, cost = arcs[HEAD, arc], arcs[COST, arc] - ahead[node, BEST]
-            extra = np.int16(max(-CAP, min(CAP, (cost + ahead[head, BEST]) >> outlook.shift)))
-            least = np.int16(min(CAP, (cost + beyond(ahead, head, tail)) >> outlook.shift))
-            for table in (outlook.visiting, outlook.avoiding):
-                own, further = table[node], table[head]
-                for kind in range(len(own)):
-                    own[kind] = min(own[kind], max(least, np.int16(further[kind] + extra)))
-        outlook.visiting[node, tail] = outlook.avoiding[node, tail] if setting.model.counts[tail] == 1 else 0
-        outlook.avoiding[node, tail] = CAP
+        label, barred = ahead[node, SECOND if is_second else BEST], ahead[node, VIA] if is_second else -1
+        for arc in range(count if label < NEVER else 0):
+            head = arcs[HEAD, arc]
+            extra = np.int16(max(0, min(CAP, (arcs[COST, arc] + beyond(ahead, head, tail) - label) >> outlook.shift)))
+            if arcs[KIND, arc] != barred:
+                for table in (outlook.visiting, outlook.avoiding):
+                    own, further = table[row], table[2 * head + (ahead[head, VIA] == tail)]
+                    for kind in range(len(own)):
+                        own[kind] = min(own[kind], np.int16(further[kind] + extra))
+        outlook.visiting[row, tail] = outlook.avoiding[row, tail] if setting.model.counts[tail] == 1 else 0
+        outlook.avoiding[row, tail] = CAP
 
 
 @compiled
@@ -87,12 +106,15 @@ def _extend(
         count, tail, _ = arcs_of(setting, graph, old[NODE])
         slack = outlook.limit - old[SPENT] + _credit(setting, left, tail, placed)
         for arc in range(count):
-            head, kind, spare = arcs[HEAD, arc], arcs[KIND, arc], slack - arcs[COST, arc]
-            if not left[kind] or beyond(outlook.ahead, head, tail) > spare:
+            head, kind = arcs[HEAD, arc], arcs[KIND, arc]
+            spare = slack - arcs[COST, arc] - beyond(outlook.ahead, head, tail)
+            if not left[kind] or spare < 0:
                 continue
-            surcharge = np.int64(_surcharge(left, outlook.visiting[head], outlook.avoiding[head])) << outlook.shift
+            row = 2 * head + (outlook.ahead[head, VIA] == tail)
+            if _surcharge(left, outlook.visiting[row], outlook.avoiding[row]) > spare >> outlook.shift:
+                continue
             end = true_end(model, kind, old[END] + model.gaps[tail, kind]) if model.grain else 0
-            if outlook.ahead[head, BEST] + surcharge > spare or end < 0:
+            if end < 0:
                 continue
             if size == len(facts):
                 return -1
@@ -133,10 +155,10 @@ def has_order(setting: Setting, graph: Graph, limit: int, room: float, on_layer:
     if ahead[0, BEST] > limit:
         return False
     width = -(-len(model.counts) // 64) * 64  # whole vector registers
-    if (room := room - graph.nodes * (4 * width + 24) - 12 * len(graph.head)) < 0:
+    if (room := room - graph.nodes * (8 * width + 24) - 12 * len(graph.head)) < 0:
         raise TooLarge("its search does not fit the memory limit")
-    visiting, avoiding = np.full((2, graph.nodes, width), CAP, np.int16)
-    avoiding[-1] = avoiding[:, len(model.counts) - 1 :] = 0
+    visiting, avoiding = np.full((2, 2 * graph.nodes, width), CAP, np.int16)
+    avoiding[-2] = avoiding[:, len(model.counts) - 1 :] = 0
     outlook = Outlook(ahead, visiting, avoiding, int((limit - ahead[0, BEST]) // (CAP - 1)).bit_length(), limit)
     _look_ahead(setting, graph, outlook)
     counts = np.pad(model.counts, (0, width - len(model.counts))).astype(

@@ -93,7 +93,12 @@ def test_true_proofs_are_confirmed_and_altered_ones_prove_nothing_false(first_se
 
 def prune_too_much(monkeypatch):
     whole = dp.lookahead
-    monkeypatch.setattr(dp, "lookahead", lambda *given: np.maximum(whole(*given), 2 * dp.CAP))
+
+    def too_dear(*given):
+        (ahead := whole(*given)).table[:] = dp.CAP
+        return ahead
+
+    monkeypatch.setattr(dp, "lookahead", too_dear)
 
 
 def lose_a_branch(monkeypatch):
