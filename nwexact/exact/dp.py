@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.budget import Budget
-from heuristics.compiled import kernel
-from heuristics.kinds import Tally, is_full, tally_of
+from heuristics.compiled import kernel, unsigned
+from heuristics.kinds import Tally, tally_of
 from heuristics.path import Ints
 from heuristics.trail import Trail
 from nwexact.exact.credit import credit_of, take_credit
 from nwexact.exact.graph import Graph, PrunedGraph, empty_table, onward
-from nwexact.exact.lookahead import CAP, Lookahead, lookahead, row_width, surcharge
+from nwexact.exact.lookahead import CAP, Lanes, lanes_of, lookahead, row_width, surcharge, turn_to
 from nwexact.exact.states import ARC, COST, END, FROM, NODE, PARENT, RANK, WORDS, expand, expand_in_time
 
 POOL_FACTOR = 2
@@ -32,25 +32,28 @@ class Outcome(NamedTuple):
 
 
 class _Guide(NamedTuple):
-    prices: Ints
-    ahead: Lookahead
-    arcs: Ints  # each node's arcs, by ascending `onward`
-    onward: Ints  # the arc's cost and the cheapest walk from its head
+    """`arcs` has each node's by ascending cost with the walk `onward`: the arc, its head's kind, its row `ahead`."""
+
+    ahead: Ints
+    onward: Ints
+    arcs: Ints
     floor: int
     limit: int
     shift: int
 
 
 @kernel
-def _sort_arcs(graph: Graph, to_go: Ints, arcs: Ints, costs: Ints) -> None:
+def _sort_arcs(graph: Graph, to_go: Ints, rows: Ints, costs: Ints, arcs: Ints) -> None:
     for node in range(len(graph.kind)):
-        first = np.int64(graph.first_arc[node])
-        for arc in range(first, np.int64(graph.first_arc[node + 1])):
+        first, end = np.int64(graph.first_arc[node]), np.int64(graph.first_arc[node + 1])
+        for arc in range(first, end):
             cost, place = graph.cost[arc] + onward(to_go, graph.head[arc], graph.kind[node]), arc
             while place > first and costs[place - 1] > cost:
-                arcs[place], costs[place] = arcs[place - 1], costs[place - 1]
+                arcs[place, 0], costs[place] = arcs[place - 1, 0], costs[place - 1]
                 place -= 1
-            arcs[place], costs[place] = arc, cost
+            arcs[place, 0], costs[place] = arc, cost
+        for place in range(first, end):
+            arcs[place, 1], arcs[place, 2] = graph.kind[graph.head[arcs[place, 0]]], rows[arcs[place, 0]]
 
 
 @kernel
@@ -65,27 +68,22 @@ def _keep_up_to(pool: Ints, size: int, top: int) -> int:
 
 @kernel
 def _collect(
-    graph: Graph, tally: Tally, guide: _Guide, spent: Ints, states: Ints, pool: Ints, histogram: Ints, applies: Ints
+    graph: Graph, tally: Tally, guide: _Guide, spent: Ints, states: Ints, pool: Ints, histogram: Ints, lanes: Lanes
 ) -> tuple[int, int]:
     """Fill the pool with every child up to the highest rank that lets them fit. Returns their number and that rank."""
-    kinds, width, top = len(guide.prices), len(pool) // POOL_FACTOR, len(histogram) - 1
+    width, top = len(pool) // POOL_FACTOR, len(histogram) - 1
     size = alive = 0
     for state in range(len(states)):
-        node, so_far, prepared = states[state, NODE], spent[state] - guide.floor, False
-        for place in range(graph.first_arc[node], graph.first_arc[node + 1]):
+        node, so_far = unsigned(states[state, NODE]), spent[state] - guide.floor
+        turn_to(lanes, tally, states, state, WORDS)
+        for place in range(graph.first_arc[node], graph.first_arc[node + unsigned(1)]):
             excess = so_far + guide.onward[place]
             if excess > guide.limit - guide.floor or excess >> guide.shift > top:
                 break
-            arc = guide.arcs[place]
-            head = graph.head[arc]
-            if is_full(tally, states, state, WORDS, graph.kind[head]):
+            arc, kind, row = guide.arcs[place, 0], guide.arcs[place, 1], guide.arcs[place, 2]
+            if kind == len(tally.word) - 1 or not lanes.applies[kind]:
                 continue
-            if not prepared:
-                for kind in range(kinds):
-                    full = np.int16(is_full(tally, states, state, WORDS, kind))
-                    applies[kind], applies[kinds + kind] = full - 1, -full
-                prepared = True
-            rank = (excess >> guide.shift) + surcharge(guide.ahead.table[guide.ahead.rows[arc]], applies)
+            rank = (excess >> guide.shift) + surcharge(guide.ahead[row], lanes.applies)
             if rank > top:
                 continue
             if size == len(pool):
@@ -102,15 +100,15 @@ def _collect(
 def widest(pruned: PrunedGraph, memory: float) -> int:
     """The most states that a layer may have if the search is to fit `memory` bytes. It may be 0."""
     counts = pruned.relaxation.counts
-    fixed = 16 * pruned.arcs + len(pruned.to_go) * (8 + 2.5 * row_width(len(counts)))
+    fixed = 24 * pruned.arcs + len(pruned.to_go) * (8 + 2.5 * row_width(len(counts)))
     return max(0, int((memory - fixed) / (16 * (WORDS + tally_of(counts).words) + 12 * POOL_FACTOR + 100)))
 
 
 def _guide(pruned: PrunedGraph, prices: Ints, floor: int, limit: int) -> _Guide:
     shift = ((limit - floor) // CAP).bit_length()
-    arcs, costs = np.empty(pruned.arcs, dtype=np.int32), np.empty(pruned.arcs, dtype=np.int64)
-    _sort_arcs(pruned.graph, pruned.to_go, arcs, costs)
-    return _Guide(prices, lookahead(pruned, prices, shift), arcs, costs, floor, limit, shift)
+    ahead, costs = lookahead(pruned, prices, shift), np.empty(pruned.arcs, dtype=np.int64)
+    _sort_arcs(pruned.graph, pruned.to_go, ahead.rows, costs, arcs := np.empty((pruned.arcs, 3), dtype=np.uint32))
+    return _Guide(ahead.table, costs, arcs, floor, limit, shift)
 
 
 def search(
@@ -126,10 +124,9 @@ def search(
     if floor > limit:
         return Outcome(None, min(ceiling, pruned.ceiling) + 1)
     guide, tally, trail = _guide(pruned, prices, floor, limit), tally_of(np.append(relaxation.counts, 0)), Trail()
-    credit = credit_of(relaxation, tally)
+    credit, lanes = credit_of(relaxation, tally), lanes_of(tally)
     budget.spend(pruned.arcs * (30 + len(prices) / 10))
     pool = np.empty((POOL_FACTOR * width, 3), dtype=np.int32)
-    applies = np.zeros(guide.ahead.table.shape[1], dtype=np.int16)
     states = np.zeros((1, WORDS + tally.words), dtype=np.int64)
     top = highest = (limit - floor) >> guide.shift
 
@@ -144,7 +141,7 @@ def search(
         if len(credit.group):
             take_credit(credit, states[:, WORDS:], graph.kind[states[:, NODE]], placed, spent)
         histogram = np.zeros((highest if as_beam else top) + 1, np.int32)
-        size, filled = _collect(graph, tally, guide, spent, states, pool, histogram, applies)
+        size, filled = _collect(graph, tally, guide, spent, states, pool, histogram, lanes)
         top = min(top, filled)
         budget.spend((len(states) + size) * (50 + len(prices) / 2) + 30_000)
         if size == 0 or budget.expired:

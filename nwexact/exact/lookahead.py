@@ -14,13 +14,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiled import inline_kernel, kernel
+from heuristics.compiled import inline_kernel, kernel, unsigned
+from heuristics.kinds import Tally, is_full
 from heuristics.path import Ints
 from nwexact.exact.graph import BEST, LONE, SECOND, VIA, Graph, PrunedGraph, onward
 from nwexact.exact.relaxation import NO_KIND
 
 CAP = 16_000  # the sum of two figures fits 16 bits
 LANES = 64
+DISTINCT_BITS = 67  # no two powers of 2 below 2**64 leave the same remainder
 
 
 class Lookahead(NamedTuple):
@@ -82,6 +84,37 @@ def lookahead(pruned: PrunedGraph, prices: Ints, shift: int) -> Lookahead:
     ahead = Lookahead(np.zeros((count, row_width(len(prices))), dtype=np.int16), rows)
     _fill(pruned.graph, pruned.to_go, prices, shift, ahead, second_rows)
     return ahead
+
+
+class Lanes(NamedTuple):
+    """Which figures apply to the state whose tally is `words`: all ones in a lane, or 0."""
+
+    applies: Ints
+    words: Ints
+    owners: Ints  # the kind that each bit of each word counts, by that bit's remainder
+
+
+def lanes_of(tally: Tally) -> Lanes:
+    """For a state with no job placed. The tally has a last kind for the ends."""
+    kinds = len(tally.word) - 1
+    applies, owners = np.zeros(row_width(kinds), np.int16), np.zeros((tally.words, DISTINCT_BITS), np.int64)
+    applies[:kinds] = -1
+    for kind, (word, one, mask) in enumerate(zip(*(field.tolist() for field in tally[:3]), strict=True)):
+        while one & mask:
+            owners[word, one % DISTINCT_BITS], one = kind, 2 * one
+    return Lanes(applies, np.zeros(tally.words, np.int64), owners)
+
+
+@inline_kernel
+def turn_to(lanes: Lanes, tally: Tally, states: Ints, state: int, first_word: int) -> None:
+    """States that follow each other differ in few jobs, so only those are looked at."""
+    for word in range(len(lanes.words)):
+        changed = lanes.words[word] ^ states[state, first_word + word]
+        lanes.words[word] ^= changed
+        while changed:
+            kind = lanes.owners[word, unsigned(changed & -changed) % unsigned(DISTINCT_BITS)]
+            full, changed = np.int16(is_full(tally, states, state, first_word, kind)), changed & (changed - 1)
+            lanes.applies[kind], lanes.applies[len(tally.word) - 1 + kind] = full - 1, -full
 
 
 @inline_kernel
