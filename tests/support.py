@@ -140,8 +140,9 @@ def needs_a_tree(monkeypatch, width=2):
     monkeypatch.setattr(proof, "FIRST_WIDTH", width)
     monkeypatch.setattr(proof, "REFINING_SHARE", 0)
     monkeypatch.setattr(proof, "SMOOTH_REFINING_SHARE", 0)
-    monkeypatch.setattr(proof.Proof, "_would_branch", lambda *_: True)
-    monkeypatch.setattr(subproblem, "ROUNDS", 1)
+    monkeypatch.setattr(proof, "NODE_WIDTH", width)
+    monkeypatch.setattr(proof.Proof, "_would_branch", lambda self: self.width > width)
+    monkeypatch.setattr(subproblem, "CLOSING_WIDTH", 1)
     monkeypatch.setattr(subproblem, "TUNING_TURNS", 2)
 
 

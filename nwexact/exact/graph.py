@@ -155,14 +155,17 @@ class PrunedGraph:
         self.arcs = graph.arcs
         self.to_go = np.empty((len(graph.kind), 4), dtype=np.int64)
         self.to_go[:, LONE] = np.append(relaxation.lone, NO_KIND)[graph.kind]
+        self._prices: Ints | None = None  # prices are never changed in place
 
     def cheapest_walk(self, prices: Ints, budget: Budget) -> Walk:
         """Also fills `to_go`. If no walk is left, the cost is NEVER."""
         visits = np.empty(len(self.to_go), dtype=np.int64)
         if self.arcs == 0:
             return Walk(NEVER, visits[:0])
-        budget.spend(self.arcs + 6 * len(self.to_go))
-        _label(self.graph, prices, self.to_go)
+        if prices is not self._prices:
+            budget.spend(self.arcs + 6 * len(self.to_go))
+            _label(self.graph, prices, self.to_go)
+            self._prices = prices
         if self.to_go[0, BEST] > NEVER // 2:
             return Walk(NEVER, visits[:0])
         return Walk(int(self.to_go[0, BEST]), visits[: _trace(self.graph, self.to_go, visits)].copy())

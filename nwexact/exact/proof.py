@@ -3,6 +3,8 @@
 A proof is a generator that yields between steps, so that its caller can give time to the search for better orders.
 """
 
+import math
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
@@ -18,12 +20,15 @@ from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune, unpruned
+from nwexact.exact.rebuild import rebuilt
+from nwexact.exact.record import written
 from nwexact.exact.refine import refine, watch_cycles
 from nwexact.exact.relaxation import NEVER, Relaxation, relax
+from nwexact.exact.thinning import thinned
 from nwexact.exact.time_graph import TimeGraph
 from nwexact.exact.time_prices import price_times
 from nwexact.runs.context import Run
-from nwexact.runs.memory import free_bytes
+from nwexact.runs.memory import free_bytes, most_threads
 
 BYTES_PER_GRAPH_ARC = 250  # while a graph is split and then searched
 BYTES_PER_SEARCHED_ARC = 70  # if it is not split
@@ -48,11 +53,12 @@ WIDENINGS_IN_SIGHT = 3  # that would close the gap, if each gained what the last
 LEAST_GROWTH = 1.2  # a search that is barely wider than the last proves nothing new
 
 # Branching
-BRANCHING_WIDTH, NODE_WIDTH = 25_000, 15_000
-NEARLY_CLOSED = 0.2  # of what the last search covered: a few wider ones will do
-LEAST_TREE_STEPS_PER_JOB = 5e7
-ROOT_ARCS = 1_000_000  # every node of a tree passes over the root's graph, so it is refined no further
-FIRST_COVER = 0.8
+BRANCHING_WIDTH, NODE_WIDTH = 10_000, 15_000
+NEARLY_CLOSED = 0.3  # of what the last search covered: a few wider ones will do
+FEWEST_NODES = 40  # with time for fewer, one wide search raises the bound more
+NODE_STEPS_PER_PAIR = 25_000  # of jobs; roughly what a node takes
+WORTHWHILE_GROWTH = 0.12  # of the cover, for each doubling of the arcs, since every node passes over the root's graph
+JUDGED_ROUNDS = 2
 
 # CP-SAT
 EASY_FOR_CPSAT, HARD_FOR_CPSAT = 2_500, 40_000  # arcs
@@ -70,6 +76,11 @@ class Proof:
     def ceiling(self) -> int:
         """The dearest order that matters. CP-SAT's graph keeps the incumbent, which is its hint."""
         return self.board.value - (self.engine != "cpsat")
+
+    @property
+    def cover(self) -> int:
+        """How far above the prices' bound the searches have proved."""
+        return self.board.bound - self.climber.bound
 
     def steps(self, guess: Floats, split: Split, doubts_prices: bool) -> Iterator[None]:
         """Where prices alone are in doubt, or leave a wide gap, groups come in."""
@@ -101,12 +112,7 @@ class Proof:
                 return
             graph = yield from self._refine(graph)
             if (yield from self._finish(graph)):
-                if (
-                    graph.ceiling < self.ceiling and not climber.is_smooth
-                ):  # a tree is grown once, so it needs every order
-                    climber.prices, climber.bound = root[:2]
-                    graph = pruned(climber.prices, self.ceiling, self.most_arcs, self.budget) or graph
-                yield from self._branch(graph)
+                graph = yield from self._branch(graph)
             used_up = self.board.bound > graph.ceiling
             if not used_up or arcs >= most_arcs:
                 return
@@ -123,6 +129,8 @@ class Proof:
         """Ever wider, while the credit lasts and the end is in sight. Returns whether a wider one could do more."""
         last_bound = -NEVER if self.relaxation.timing else self.board.bound
         while self.credit >= 0 and not self.budget.expired:
+            if self._would_branch():  # wider ones would only be thrown away
+                self.width = BRANCHING_WIDTH
             started, widest = self.budget.used, dp.widest(graph, free_bytes(self.run))
             outcome = self._search(graph, min(self.width, widest))
             self.credit -= (spent := self.budget.used - started)
@@ -142,7 +150,7 @@ class Proof:
             graph, gain = tune_softly(climber, graph)
         else:
             reach = gap if graph.arcs < SMALL_GRAPH else min(gap, max(2 * last_gain, gap // LEAST_REACH, 2))
-            gain = climber.tune(graph if reach == gap else self._pruned(graph, climber.bound + reach), graph, reach)
+            gain = climber.tune(thinned(graph, climber.prices, climber.bound + reach, self.budget), graph, reach)
         return self._pruned(graph, self.ceiling), gain
 
     def _refine(self, graph: PrunedGraph) -> Generator[None, None, PrunedGraph]:
@@ -150,6 +158,7 @@ class Proof:
         climber, neighbours = self.climber, dict[int, set[int]]()
         budget = self.budget.part(SMOOTH_REFINING_SHARE if climber.is_smooth else REFINING_SHARE)
         gain, cuts_suffice = (graph.ceiling - climber.bound) // LEAST_REACH, climber.is_smooth
+        rounds = deque([(climber.bound, graph.arcs)], maxlen=JUDGED_ROUNDS + 1)
         while not budget.expired and self._is_open(graph, climber.bound):
             if self.engine == "cpsat" and graph.arcs <= EASY_FOR_CPSAT:
                 break
@@ -170,7 +179,9 @@ class Proof:
                 break
             is_first = not climber.walks
             graph, gain = self._tighten(split, gain)
-            if graph.arcs > ROOT_ARCS and self.width >= BRANCHING_WIDTH / 4 and self._would_branch_soon():
+            rounds.append((climber.bound, graph.arcs))
+            rise, doublings = climber.bound - rounds[0][0], math.log2((1 + graph.arcs) / (1 + rounds[0][1]))
+            if rise < WORTHWHILE_GROWTH * doublings * self.cover and self._would_branch():
                 break
             cuts_suffice &= climber.has_groups and (
                 is_first or gain > WORTHWHILE_CUTS * (graph.ceiling - climber.bound)
@@ -192,14 +203,16 @@ class Proof:
         """Ever wider searches. Returns whether branching should take over."""
         budget = self.budget
         while self.engine != "cpsat" and not budget.expired and self._is_open(graph, self.board.bound):
-            graph, started = self._pruned(graph, self.ceiling), budget.used
+            if self._would_branch():
+                return True
+            graph, started = thinned(graph, self.climber.prices, self.ceiling, budget), budget.used
             widest = dp.widest(graph, free_bytes(self.run))
             self.width = min(self.width, widest)
             if not self._search(graph, self.width).narrowed:
                 break
-            if self._would_branch(self.width == widest):
-                return True
             if self.width == widest:
+                if self._has_time_for_a_tree():
+                    return True
                 break
             fitting = TIME_MARGIN * budget.left / max(budget.used - started, 1e-6)
             if fitting < LEAST_GROWTH:
@@ -212,25 +225,26 @@ class Proof:
             self._hand_to_cpsat(graph)
         return False
 
-    def _would_branch(self, is_widest: bool) -> bool:
+    def _has_time_for_a_tree(self) -> bool:
+        hands = most_threads(self.run) if self.run.cluster is None else FEWEST_NODES
+        node = NODE_STEPS_PER_PAIR * self.run.kinds.size * len(self.run.kinds.counts) / STEPS_PER_UNIT
+        return self.engine != "cpsat" and hands * self.budget.left >= FEWEST_NODES * node
+
+    def _would_branch(self) -> bool:
         """A tree grows more slowly than a width does, but needs time to get ahead. Groups and dates slow it."""
-        if self.budget.left < LEAST_TREE_STEPS_PER_JOB * self.run.kinds.size / STEPS_PER_UNIT or self.width < 1:
-            return False
-        covered, left = self.board.bound - self.climber.bound, self.board.value - self.board.bound
-        is_far = self.width >= BRANCHING_WIDTH and left > NEARLY_CLOSED * covered
-        return is_widest or (is_far and (not self.climber.is_smooth or self.run.cluster is not None))
+        is_far = self.width >= BRANCHING_WIDTH and self.board.value - self.board.bound > NEARLY_CLOSED * self.cover
+        return is_far and self._has_time_for_a_tree() and (not self.climber.is_smooth or self.run.cluster is not None)
 
-    def _would_branch_soon(self) -> bool:
-        has_time = self.budget.left >= LEAST_TREE_STEPS_PER_JOB * self.run.kinds.size / STEPS_PER_UNIT
-        return has_time and not self.climber.is_smooth and self.engine != "cpsat"
-
-    def _branch(self, graph: PrunedGraph) -> Iterator[None]:
+    def _branch(self, graph: PrunedGraph) -> Generator[None, None, PrunedGraph]:
+        """Returns the tree's root. A tree is grown only once, so that should hold every better order."""
         climber, graph = self.climber, self._pruned(graph, self.ceiling)
-        cover = max(2, int(FIRST_COVER * (self.board.bound - climber.bound)))
-        width = min(self.width, NODE_WIDTH)
-        yield from Branching.begin(self.run, graph, climber.head, climber.prices.tolist(), cover, width).carry_out(
-            self.budget
-        )
+        if graph.ceiling < self.ceiling:
+            origin = {"head": climber.head, "steps": written(graph.step), "ceiling": self.ceiling}
+            graph = rebuilt(self.run, origin, self.budget) or graph
+        cover, width = max(2, self.cover), NODE_WIDTH
+        tree = Branching.begin(self.run, graph, climber.head, climber.prices.tolist(), cover, width)
+        yield from tree.carry_out(self.budget)
+        return graph
 
     def _hand_to_cpsat(self, graph: PrunedGraph) -> None:
         """Of a graph too large for it, CP-SAT gets the cheapest part, which can still raise the bound."""

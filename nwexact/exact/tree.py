@@ -8,6 +8,7 @@ import threading
 from dataclasses import dataclass, field
 from typing import Any
 
+from nwexact.exact.pairs import Choices, Scores
 from nwexact.exact.record import Json
 from nwexact.exact.subproblem import Finding, Task
 
@@ -23,6 +24,7 @@ class Node:
     bound: int
     proof: Json | None = None
     prices: list[int] | None = None
+    scores: Scores = field(default_factory=list)
     widenings: int = 0
     pair: tuple[int, int] | None = None
     children: list["Node"] = field(default_factory=list)
@@ -44,9 +46,6 @@ class Node:
     @classmethod
     def restored(cls, saved: Json) -> "Node":
         return cls(**{**saved, "children": list(map(cls.restored, saved["children"]))})
-
-
-Choices = tuple[tuple[int, int, bool], ...]
 
 
 class Tree:
@@ -88,7 +87,9 @@ class Tree:
             self._taken[choices] = bound, node
             assert node.prices is not None
             growth = WIDENING**node.widenings
-            return Task(choices, node.prices, ceiling, self.cover * (1 + node.widenings), self.width * growth)
+            return Task(
+                choices, node.prices, node.scores, ceiling, self.cover * (1 + node.widenings), self.width * growth
+            )
 
     def report(self, task: Task, finding: Finding | None) -> None:
         """With None, the node waits again."""
@@ -103,9 +104,12 @@ class Tree:
             node.bound, node.proof = finding.bound, finding.proof
         if finding.cover is not None and not node.widenings:
             self.cover = max(2, round(COVER_MEMORY * self.cover + (1 - COVER_MEMORY) * finding.cover))
-        node.prices = None
+        node.prices, node.scores = None, []
         if finding.bound <= task.ceiling and finding.pair and len(task.choices) < DEEPEST:
-            node.pair, node.children = finding.pair, [Node(finding.bound, prices=finding.prices) for _ in range(2)]
+            node.pair, node.children = (
+                finding.pair,
+                [Node(finding.bound, None, finding.prices, finding.scores) for _ in range(2)],
+            )
         elif finding.bound <= task.ceiling and finding.could_widen:
             node.prices, node.widenings = finding.prices, node.widenings + 1
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from nwexact.runs.context import Run
 
-SEARCHING_BESIDE_TREE = 0.1  # of a thread's time; a better order still shrinks the tree
+SEARCHING_BESIDE_TREE = 0.05  # of a thread's time; a better order still shrinks the tree
 MOST_PROVING_KINDS = 250
 TURN_STEPS_PER_JOB = 1.5e7  # of search where a tree may come, so that the thread is soon free to join it
 
