@@ -16,9 +16,10 @@ Scores: TypeAlias = list[list[int]]  # a tail, a head, and how well branching on
 
 LEAST_SHARE = 0.05  # of the flow, on each side of a pair that is worth trying
 RETRIED, FEWEST_FRESH, MOST_FRESH = 3, 2, 60  # pairs: those that did best higher up, and ones not yet tried
-DOUBLING = 0.2  # covers left, for twice as many fresh pairs: the more nodes below, the more a good pair saves
+DOUBLING = 0.3  # covers left, for twice as many fresh pairs: the more nodes below, the more a good pair saves
 TRIAL_TURNS = 5
 LEAST_GAIN, CHARGE = 0.01, 4  # in covers
+HOPELESS = 0.6  # of the best weaker side so far; then the other side is not tried
 KEPT_SCORES = 80
 
 
@@ -56,7 +57,7 @@ def _candidates(smoothing: Smoothing, flow: Flow, covers_left: float, scores: Sc
         merit[pair] = 0
     fresh = int(min(FEWEST_FRESH * 2 ** min(covers_left / DOUBLING, 30), MOST_FRESH))
     best = np.argsort(-merit, axis=None, kind="stable")[: min(fresh, np.count_nonzero(merit))]
-    return [*known[: max(RETRIED, fresh // 2)], *(divmod(int(at), len(lone)) for at in best)]
+    return [*known[: max(RETRIED, fresh // 4)], *(divmod(int(at), len(lone)) for at in best)]
 
 
 def scored_pairs(
@@ -65,7 +66,7 @@ def scored_pairs(
     """The pair whose sides' gains have the largest product, and the scores with those just found. `cover` is scaled."""
     walks, start, base = smoothing.walks, smoothing.point, smoothing.value
     assert isinstance(walks, SoftWalks)
-    graph, found = walks.graph, {}
+    graph, found, strongest = walks.graph, {}, 0.0
 
     def gain(tail: int, head: int, follows: bool) -> float:
         allowed = allowed_by(((tail, head, follows),), len(smoothing.counts))
@@ -74,7 +75,9 @@ def scored_pairs(
         return min(max((smoothing.value - base) / cover, LEAST_GAIN), 1)
 
     for pair in _candidates(smoothing, flow, covers_left, scores):
-        found[pair] = round(gain(*pair, False) * gain(*pair, True) / LEAST_GAIN**2)
+        without = gain(*pair, False)  # the weaker side, as a rule
+        with_ = without if without < HOPELESS * strongest else gain(*pair, True)
+        found[pair], strongest = round(without * with_ / LEAST_GAIN**2), max(strongest, min(without, with_))
     every = {(tail, head): score for tail, head, score in scores} | found
     best_first = sorted(every, key=every.__getitem__, reverse=True)[:KEPT_SCORES]
     return max(found, key=found.__getitem__, default=None), [[*pair, every[pair]] for pair in best_first]

@@ -18,8 +18,13 @@ from nwexact.exact.smooth import Smoothing
 from nwexact.exact.soft import Flow, SoftWalks
 from nwexact.exact.thinning import thinned
 
-# Reaches and temperatures are shares of the task's `cover`.
-TUNING_REACH, TUNING_HEAT, TUNING_TURNS = 0.4, 0.18, 25
+# Reaches are shares of the task's `cover`.
+TUNING_REACH, TUNING_TURNS = 0.4, 15
+MOST_CORES, MOST_LEAK = 3, 0.01
+TUNING_HEAT = (
+    0.025  # of the root's cover. So warm, the soft bound counts the walks that a search will meet, and guides it
+)
+MOST_LOSS = 0.3  # of the cheapest walk's bound, for such prices
 NODE_REACH, SEARCH_REACH = 1.7, 1.1
 CLOSING_REACH, CLOSING_WIDTH = 1.25, 8  # a gap within that reach gets a search that many times as wide
 
@@ -32,6 +37,7 @@ class Task(NamedTuple):
     scores: Scores
     ceiling: int
     cover: int
+    first_cover: int
     width: int
 
 
@@ -54,7 +60,7 @@ class _Node:
         allowed = allowed_by(task.choices, len(task.prices))
         self.whole = PrunedGraph(root.relaxation, charged(root.graph, allowed, NEVER), root.ceiling, root.step)
         self.prices, self.scale = np.array(task.prices), self.relaxation.scale
-        self.temperature = max(TUNING_HEAT * task.cover, 0.1) * self.scale / len(self.relaxation.weights)
+        self.temperature = TUNING_HEAT * task.first_cover * self.scale
 
     def pruned(self, graph: PrunedGraph, ceiling: float) -> PrunedGraph:
         return thinned(graph, self.prices, min(int(ceiling), self.task.ceiling), self.budget)
@@ -62,12 +68,22 @@ class _Node:
     def bound_on(self, graph: PrunedGraph, prices: Ints) -> int:
         return min(self.relaxation.bound(graph.cheapest_walk(prices, self.budget).cost, prices), graph.ceiling + 1)
 
-    def tune(self, core: PrunedGraph) -> tuple[Smoothing, Flow]:
-        """`core` must have a walk."""
+    def tune(self, graph: PrunedGraph) -> tuple[Smoothing, Flow]:
+        """On the cheap core of `graph`, and again if the new prices favour walks outside that core."""
         plain = self.relaxation.without_groups()  # their tolls are in the graph's costs, and stay as they are
-        smoothing = Smoothing(SoftWalks(PrunedGraph(plain, core.graph, core.ceiling), self.budget), plain, self.prices)
-        enough = (core.ceiling + 1) * self.scale
-        return smoothing, smoothing.climb(self.temperature, 0, TUNING_TURNS, self.budget, enough)
+        cover, inherited, before = self.task.cover, self.prices, self.bound_on(graph, self.prices)
+        for _ in range(MOST_CORES):
+            core = self.pruned(graph, self.bound_on(graph, self.prices) + TUNING_REACH * cover)
+            smoothing = Smoothing(
+                SoftWalks(PrunedGraph(plain, core.graph, core.ceiling), self.budget), plain, self.prices
+            )
+            flow = smoothing.climb(self.temperature, 0, TUNING_TURNS, self.budget, (graph.ceiling + 1) * self.scale)
+            self.prices = self.relaxation.whole_prices(smoothing.prices / self.scale)
+            if self.bound_on(graph, self.prices) >= self.bound_on(core, self.prices) - MOST_LEAK * cover:
+                break
+        if self.bound_on(graph, self.prices) < before - MOST_LOSS * cover:
+            self.prices = inherited
+        return smoothing, flow
 
     def _proof(self, graph: PrunedGraph) -> Json:
         return leaf(Step.after(graph.step, self.relaxation, self.prices), self.whole.step)
@@ -77,10 +93,8 @@ class _Node:
         graph = self.pruned(self.whole, self.bound_on(self.whole, self.prices) + NODE_REACH * cover)
         if (bound := self.bound_on(graph, self.prices)) > graph.ceiling:
             return Finding(bound, self._proof(graph), task.prices, task.scores, could_widen=True)
-        smoothing, flow = self.tune(self.pruned(graph, bound + TUNING_REACH * cover))
-        tuned = self.relaxation.whole_prices(smoothing.prices / self.scale)
-        if (tuned_bound := self.bound_on(graph, tuned)) >= bound:
-            self.prices, bound = tuned, tuned_bound
+        smoothing, flow = self.tune(graph)
+        bound = self.bound_on(graph, self.prices)
         may_close = task.ceiling - bound < CLOSING_REACH * cover
         graph = self.pruned(graph, task.ceiling if may_close else bound + SEARCH_REACH * cover)
         wanted = task.width * (CLOSING_WIDTH if may_close else 1)

@@ -55,6 +55,7 @@ class Tree:
         self.root, self.cover, self.width, self.lock = root, cover, width, threading.RLock()
         self._waiting: list[tuple[int, int, Node, Choices]] = []
         self._taken: dict[Choices, tuple[int, Node]] = {}
+        self.first_cover = cover
         self._count, self._stuck = 0, list[int]()
         self._gather(root, (), root.bound)
 
@@ -87,9 +88,8 @@ class Tree:
             self._taken[choices] = bound, node
             assert node.prices is not None
             growth = WIDENING**node.widenings
-            return Task(
-                choices, node.prices, node.scores, ceiling, self.cover * (1 + node.widenings), self.width * growth
-            )
+            cover = self.cover * (1 + node.widenings)
+            return Task(choices, node.prices, node.scores, ceiling, cover, self.first_cover, self.width * growth)
 
     def report(self, task: Task, finding: Finding | None) -> None:
         """With None, the node waits again."""
@@ -115,4 +115,4 @@ class Tree:
 
     def saved(self) -> dict[str, Any]:
         with self.lock:
-            return {"root": self.root.saved(), "cover": self.cover, "width": self.width}
+            return {"root": self.root.saved(), "cover": self.first_cover, "width": self.width}
