@@ -19,13 +19,10 @@ from nwexact.exact.soft import Flow, SoftWalks
 from nwexact.exact.thinning import thinned
 
 # Reaches are shares of the task's `cover`.
-TUNING_REACH, TUNING_TURNS = 0.4, 15
-MOST_CORES, MOST_LEAK = 3, 0.01
-TUNING_HEAT = (
-    0.025  # of the root's cover. So warm, the soft bound counts the walks that a search will meet, and guides it
-)
+TUNING_REACHES, TUNING_TURNS, MOST_LEAK = (0.4, 0.6, 0.9), 15, 0.02
+TUNING_HEAT = 0.025  # of the root's cover. So warm, the soft bound counts the walks that a search will meet
 MOST_LOSS = 0.3  # of the cheapest walk's bound, for such prices
-NODE_REACH, SEARCH_REACH = 1.7, 1.1
+NODE_REACH, SEARCH_REACH = 1.8, 1.2
 CLOSING_REACH, CLOSING_WIDTH = 1.25, 8  # a gap within that reach gets a search that many times as wide
 
 
@@ -69,20 +66,19 @@ class _Node:
         return min(self.relaxation.bound(graph.cheapest_walk(prices, self.budget).cost, prices), graph.ceiling + 1)
 
     def tune(self, graph: PrunedGraph) -> tuple[Smoothing, Flow]:
-        """On the cheap core of `graph`, and again if the new prices favour walks outside that core."""
+        """On the cheap core of `graph`, and on a larger one if the new prices favour walks outside it."""
         plain = self.relaxation.without_groups()  # their tolls are in the graph's costs, and stay as they are
-        cover, inherited, before = self.task.cover, self.prices, self.bound_on(graph, self.prices)
-        for _ in range(MOST_CORES):
-            core = self.pruned(graph, self.bound_on(graph, self.prices) + TUNING_REACH * cover)
-            smoothing = Smoothing(
-                SoftWalks(PrunedGraph(plain, core.graph, core.ceiling), self.budget), plain, self.prices
-            )
-            flow = smoothing.climb(self.temperature, 0, TUNING_TURNS, self.budget, (graph.ceiling + 1) * self.scale)
-            self.prices = self.relaxation.whole_prices(smoothing.prices / self.scale)
-            if self.bound_on(graph, self.prices) >= self.bound_on(core, self.prices) - MOST_LEAK * cover:
+        cover, enough = self.task.cover, (graph.ceiling + 1) * self.scale
+        for reach in TUNING_REACHES:
+            core = self.pruned(graph, (before := self.bound_on(graph, self.prices)) + reach * cover)
+            walks = SoftWalks(PrunedGraph(plain, core.graph, core.ceiling), self.budget)
+            smoothing = Smoothing(walks, plain, self.prices)
+            flow = smoothing.climb(self.temperature, 0, TUNING_TURNS, self.budget, enough)
+            tuned = self.relaxation.whole_prices(smoothing.prices / self.scale)
+            if (bound := self.bound_on(graph, tuned)) >= before - MOST_LOSS * cover:
+                self.prices = tuned
+            if self.prices is tuned and bound >= self.bound_on(core, tuned) - MOST_LEAK * cover:
                 break
-        if self.bound_on(graph, self.prices) < before - MOST_LOSS * cover:
-            self.prices = inherited
         return smoothing, flow
 
     def _proof(self, graph: PrunedGraph) -> Json:
@@ -106,6 +102,8 @@ class _Node:
         finding = Finding(outcome.bound, self._proof(graph), self.prices.tolist(), task.scores, visits=visits)
         if outcome.bound > task.ceiling or (visits and not outcome.narrowed):
             return finding
+        for tail, head, _ in task.choices:  # a job that the flow visits too seldom would make these look undecided
+            flow.pairs[tail, head] = 0
         covers_left = (task.ceiling - outcome.bound) / cover
         pair, scores = scored_pairs(
             smoothing, flow, self.temperature, cover * self.scale, covers_left, task.scores, self.budget

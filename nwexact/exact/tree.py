@@ -13,7 +13,7 @@ from nwexact.exact.record import Json
 from nwexact.exact.subproblem import Finding, Task
 
 WIDENING = 3  # of a node that has no pair to branch on
-COVER_MEMORY = 0.8
+COVER_MEMORY = 0.7
 DEEPEST = 250
 
 
@@ -103,7 +103,7 @@ class Tree:
         if node.proof is None or finding.bound > node.bound:
             node.bound, node.proof = finding.bound, finding.proof
         if finding.cover is not None and not node.widenings:
-            self.cover = max(2, round(COVER_MEMORY * self.cover + (1 - COVER_MEMORY) * finding.cover))
+            self.cover = max(self.first_cover, round(COVER_MEMORY * self.cover + (1 - COVER_MEMORY) * finding.cover))
         node.prices, node.scores = None, []
         if finding.bound <= task.ceiling and finding.pair and len(task.choices) < DEEPEST:
             node.pair, node.children = (
