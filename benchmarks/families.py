@@ -12,7 +12,7 @@ from harness import all_proved, listed_in, main, peak_megabytes, run_all, target
 SHAPES = ("families", "forbidden", "colours", "widths", "lots", "nested")
 
 
-def _plants(*sizes: int) -> dict[nwexact.Instance, int]:
+def plants(*sizes: int) -> dict[nwexact.Instance, int]:
     """Each line with the best value seen before."""
     lines = {}
     for folder, row in listed_in("structured"):
@@ -61,7 +61,7 @@ def huge() -> None:
 
 def search() -> None:
     for sizes, most in (((60, 120), 0), ((300,), 0.1)):
-        lines = _plants(*sizes)
+        lines = plants(*sizes)
         results = run_all(nwexact.solve, lines, 5, workers=1)
         _hold_against(f"{sizes} jobs, 5 s on one worker", results, lines, most)
         above = [100 * (result.value / peers.lkh(result.instance, 5) - 1) for result in results]
@@ -69,14 +69,14 @@ def search() -> None:
 
 
 def proofs() -> None:
-    all_proved("60 jobs, 30 s each", run_all(nwexact.certify, _plants(60), 30))
+    all_proved("60 jobs, 30 s each", run_all(nwexact.certify, plants(60), 30))
     for jobs, most in ((120, 1), (300, 3)):
-        _gaps_within(f"{jobs} jobs, 60 s each", run_all(nwexact.certify, _plants(jobs), 60), most)
+        _gaps_within(f"{jobs} jobs, 60 s each", run_all(nwexact.certify, plants(jobs), 60), most)
 
 
 def makespan() -> None:
-    all_proved("makespan up to 120 jobs", run_all(nwexact.certify, _plants(60, 120), 60, objective="makespan"))
-    _gaps_within("makespan at 300 jobs", run_all(nwexact.certify, _plants(300), 60, objective="makespan"), 0.5)
+    all_proved("makespan up to 120 jobs", run_all(nwexact.certify, plants(60, 120), 60, objective="makespan"))
+    _gaps_within("makespan at 300 jobs", run_all(nwexact.certify, plants(300), 60, objective="makespan"), 0.5)
 
 
 def latency() -> None:
