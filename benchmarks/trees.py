@@ -43,9 +43,7 @@ def hundred_fifty() -> None:
 
 
 def workers() -> None:
-    one, two = (
-        sum(result.seconds for result in run_all(nwexact.certify, HARD, 600, workers=count)) for count in (1, 2)
-    )
+    one, two = (sum(run.seconds for run in run_all(nwexact.certify, HARD, 600, workers=count)) for count in (1, 2))
     target("two workers are 1.6 times as fast", f"{one:.0f} s and {two:.0f} s: {one / two:.2f}", one >= 1.6 * two)
 
 

@@ -87,9 +87,8 @@ def wholes(values: Any, name: str, least: int, most: int, count: int | None = No
 def _terms(line: Line, objective: str) -> Ints:
     """Each job's weight, due date, earliest end and latest end, as the objective sees them."""
     ones, is_dated = np.ones(len(line.times), dtype=np.int64), objective in ("tardiness", "late")
-    weights = (
-        ones * (objective != "makespan") if objective in ("tct", "makespan") or line.weights is None else line.weights
-    )
+    is_weighted = objective not in ("tct", "makespan") and line.weights is not None
+    weights = line.weights if is_weighted else ones * (objective != "makespan")
     due = 0 * ones if not is_dated else FOR_EVER * ones if line.due is None else line.due
     earliest = line.times.sum(axis=1) + (0 if line.release is None else line.release)
     return np.column_stack([weights, due, earliest, [line.latest_end(job) for job in range(len(ones))]])
@@ -142,10 +141,8 @@ def model_of(line: Line, objective: str, head: dict[str, Any], room: float) -> M
         raise Rejected("two jobs of one kind meet closed time differently.")
     gaps, lone = gaps[np.ix_(np.append(leaders, size), leaders)], np.flatnonzero(counts == 1)
     gaps[lone, lone] = -1
-    weights, none = (
-        np.arange(size, 0, -1) if objective == "tct" else np.ones(size, np.int64),
-        np.zeros((0, 0), np.int64),
-    )
+    weights = np.arange(size, 0, -1) if objective == "tct" else np.ones(size, np.int64)
+    none = np.zeros((0, 0), np.int64)
     model = Model(
         np.append(counts, 0), gaps, scale, weights, 0, none, np.append(np.arange(size + 1), -1), none, none,
         np.append(np.full(size, NEVER), 0), terms[leaders], line.times[leaders] // step, spans,
@@ -153,11 +150,8 @@ def model_of(line: Line, objective: str, head: dict[str, Any], room: float) -> M
     )  # fmt: skip
     if is_timed:
         grain = whole(head.get("grain"), "the grain", 1)
-        return _with_clock(
-            model._replace(grain=grain, ticks=np.maximum(gaps, 0) // grain),
-            whole(head.get("horizon"), "the horizon", 1, LARGEST // grain),
-            room,
-        )
+        horizon = whole(head.get("horizon"), "the horizon", 1, LARGEST // grain)
+        return _with_clock(model._replace(grain=grain, ticks=np.maximum(gaps, 0) // grain), horizon, room)
     if scale * int(gaps.max()) * int(weights.sum()) > LARGEST:
         raise Rejected("the scale is too large to add exactly.")
     return model
@@ -181,11 +175,8 @@ def duals_of(model: Model, prices: Any, groups: Any, room: float) -> Duals:
     cuts = read_cuts(groups, size, model.counts[:-1], "kinds")
     if cuts.rates.sum() > most or (model.grain and len(cuts.rates)):
         raise Rejected("the groups' rates are too large, or stand in a graph of times.")
-    members, rates, refunds = (
-        np.pad(cuts.members, ((0, 0), (0, 1))),
-        cuts.rates.astype(np.int64),
-        refunds_of(cuts).astype(np.int64),
-    )
+    members = np.pad(cuts.members, ((0, 0), (0, 1)))
+    rates, refunds = cuts.rates.astype(np.int64), refunds_of(cuts).astype(np.int64)
     cells, cell_of = np.unique(np.packbits(np.pad(members, ((0, 8), (0, 0))), axis=0).T, axis=0, return_inverse=True)
     if len(cells) ** 2 * (cells.shape[1] + 8 * size) * 3 > room:
         raise TooLarge("its groups do not fit the memory limit")

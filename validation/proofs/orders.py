@@ -1,6 +1,7 @@
 """Look for an order within the ceiling along a graph's arcs, job by job. A state is the jobs left and the last one."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from validation.proofs.walks import (
 )
 
 CAP = 16_000  # so that two figures add up in 16 bits
+SUSPICIOUS, PROBED = 200_000, 1000  # states in a layer
 SPENT, NODE, END, KEY, LAST = range(5)  # a state's true cost less its jobs' prices; and so on
 
 
@@ -118,11 +120,8 @@ def _extend(
                 continue
             if size == len(facts):
                 return -1
-            cost = (
-                old[SPENT]
-                + (true_cost(model, kind, end) if model.grain else arcs[PLAIN, arc])
-                - setting.duals.prices[kind]
-            )
+            cost = true_cost(model, kind, end) if model.grain else arcs[PLAIN, arc]
+            cost += old[SPENT] - setting.duals.prices[kind]
             child, key, place = new.left[size], old[KEY] + mix(mix(kind + 1)), size
             for other in range(len(left)):
                 child[other] = left[other]
@@ -139,14 +138,29 @@ def _extend(
             if place == size:
                 table[slot] = size = size + 1
             if place >= 0:
-                facts[place, SPENT], facts[place, NODE], facts[place, END], facts[place, KEY], facts[place, LAST] = (
-                    cost,
-                    head,
-                    end,
-                    key,
-                    kind,
-                )
+                facts[place, SPENT], facts[place, NODE], facts[place, END] = cost, head, end
+                facts[place, KEY], facts[place, LAST] = key, kind
     return size
+
+
+def _complete(
+    setting: Setting, graph: Graph, outlook: Outlook, states: States, first: int, room: float, keep: int | None = None
+) -> Iterator[States]:
+    """The layers after `states`. With `keep` only the most promising states go on, which can refute but not prove."""
+    width, kind = states.left.shape[1], states.left.dtype
+    most = int(room / (2 * (width * kind.itemsize + 56)))
+    for placed in range(first, len(setting.model.weights)):
+        if keep:
+            best = np.argsort(states.facts[:, SPENT] + outlook.ahead[states.facts[:, NODE], BEST])[:keep]
+            states = States(states.left[best], states.facts[best])
+        size, capacity = -1, min(2 * len(states.facts) + 1000, most)
+        while size < 0:
+            new = States(np.empty((capacity, width), kind), np.empty((capacity, 5), np.int64))
+            size = _extend(setting, graph, outlook, states, placed, np.zeros(2 << capacity.bit_length(), np.int32), new)
+            if size < 0 and capacity == most:
+                raise TooLarge("its search does not fit the memory limit")
+            capacity = min(3 * capacity, most)
+        yield (states := States(new.left[:size], new.facts[:size]))
 
 
 def has_order(setting: Setting, graph: Graph, limit: int, room: float, on_layer: Callable[[], object]) -> bool:
@@ -161,19 +175,16 @@ def has_order(setting: Setting, graph: Graph, limit: int, room: float, on_layer:
     avoiding[-2] = avoiding[:, len(model.counts) - 1 :] = 0
     outlook = Outlook(ahead, visiting, avoiding, int((limit - ahead[0, BEST]) // (CAP - 1)).bit_length(), limit)
     _look_ahead(setting, graph, outlook)
-    counts = np.pad(model.counts, (0, width - len(model.counts))).astype(
-        np.uint8 if model.counts.max() < 256 else np.uint16
-    )
-    states, most = States(counts[None].copy(), np.zeros((1, 5), np.int64)), int(room / (2 * (counts.nbytes + 56)))
-    for placed in range(len(model.weights)):
-        size, capacity = -1, min(2 * len(states.facts) + 1000, most)
-        while size < 0:
-            new = States(np.empty((capacity, width), counts.dtype), np.empty((capacity, 5), np.int64))
-            size = _extend(setting, graph, outlook, states, placed, np.zeros(2 << capacity.bit_length(), np.int32), new)
-            if size < 0 and capacity == most:
-                raise TooLarge("its search does not fit the memory limit")
-            capacity = min(3 * capacity, most)
-        states = States(new.left[:size], new.facts[:size])
+
+    def holds_one(last: States) -> bool:
+        return bool((last.facts[:, SPENT] + model.scale * last.facts[:, END] * model.last_only <= limit).any())
+
+    counts = np.pad(model.counts, (0, width - len(model.counts))).astype(np.min_scalar_type(model.counts.max()))
+    start, is_probed = States(counts[None], np.zeros((1, 5), np.int64)), False
+    for placed, states in enumerate(_complete(setting, graph, outlook, start, 0, room), start=1):
         on_layer()
-    closing = model.scale * states.facts[:, END] * model.last_only
-    return bool((states.facts[:, SPENT] + closing <= limit).any())
+        if len(states.facts) > SUSPICIOUS and not is_probed:  # a false proof would otherwise only run out of memory
+            probe, is_probed = deque(_complete(setting, graph, outlook, states, placed, room, PROBED), 1), True
+            if probe and holds_one(probe[0]):
+                return True
+    return holds_one(states)

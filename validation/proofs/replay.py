@@ -57,19 +57,15 @@ class _Replay:
         duals = duals if "groups" in step else setting.duals._replace(prices=duals.prices)
         self.done += 1
         self.progress(self.done - 1, self.total)
-        return setting._replace(duals=duals), min(
-            self.ceiling * model.scale - int(model.counts @ duals.prices), NEVER // 4
-        )
+        limit = self.ceiling * model.scale - int(model.counts @ duals.prices)
+        return setting._replace(duals=duals), min(limit, NEVER // 4)
 
     def close(self, node: dict[str, Any], setting: Setting, graph: Graph) -> None:
         """Returns only if no order that this branch allows is within the ceiling."""
         for step in node["steps"]:
             setting, limit = self._priced(setting, step)
-            if (
-                smaller := refined(
-                    setting, graph, limit, _watch(step.get("watch", []), setting.model.counts), self.room
-                )
-            ) is None:
+            watch = _watch(step.get("watch", []), setting.model.counts)
+            if (smaller := refined(setting, graph, limit, watch, self.room)) is None:
                 return
             graph = smaller
         if "search" in node:

@@ -56,11 +56,8 @@ def arcs_of(setting: Setting, graph: Graph, node: int) -> tuple[int, int, int]:
     tick = model.tick[row]
     if not graph.is_whole:
         for arc in range(graph.first[node], graph.first[node + 1]):
-            arcs[HEAD, count], arcs[KIND, count], arcs[PLAIN, count] = (
-                graph.head[arc],
-                graph.kind[graph.head[arc]],
-                graph.cost[arc],
-            )
+            head = graph.head[arc]
+            arcs[HEAD, count], arcs[KIND, count], arcs[PLAIN, count] = head, graph.kind[head], graph.cost[arc]
             count += setting.allowed[tail, arcs[KIND, count]]
     elif row == 0 or (tail < end and (not model.grain or 0 <= model.lands[tick, tail] <= row)):
         for kind in range(end if model.grain or row < len(model.weights) else 0):
@@ -151,19 +148,9 @@ def _split(
                 while table[slot] and (copies[table[slot], NAME] != -head or copies[table[slot], MEMORY] != memory):
                     slot = (slot + 1 + (mix(head) & 62)) & (len(table) - 1)
                 if not table[slot]:
-                    copies[made, BEST], copies[made, SECOND], copies[made, VIA], copies[made, MEMORY] = (
-                        NEVER,
-                        NEVER,
-                        -1,
-                        memory,
-                    )
-                    copies[made, NEXT], copies[made, NAME], latest[head], table[slot], made = (
-                        latest[head],
-                        -head,
-                        made,
-                        made,
-                        made + 1,
-                    )
+                    copies[made, BEST], copies[made, SECOND], copies[made, VIA] = NEVER, NEVER, -1
+                    copies[made, MEMORY], copies[made, NEXT], copies[made, NAME] = memory, latest[head], -head
+                    latest[head], table[slot], made = made, made, made + 1
                 _offer(copies, table[slot], cost, tail if setting.model.counts[tail] == 1 else -1)
                 out.head[stored], out.cost[stored], stored = table[slot], arcs[PLAIN, arc], stored + 1
             copy, nodes = copies[copy, NEXT], nodes + 1
@@ -190,10 +177,8 @@ def _merge(graph: Graph, names: Ints, table: Ints, out: Graph) -> int:
             twin = table[slot]
             is_same = out.kind[twin] == graph.kind[node] and out.first[twin + 1] - out.first[twin] == degree
             for arc in range(degree * is_same):
-                is_same &= (
-                    out.head[start + arc] == out.head[out.first[twin] + arc]
-                    and out.cost[start + arc] == out.cost[out.first[twin] + arc]
-                )
+                other = out.first[twin] + arc
+                is_same &= out.head[start + arc] == out.head[other] and out.cost[start + arc] == out.cost[other]
             if is_same:
                 break
             slot = (slot + 1) & (len(table) - 1)
@@ -211,11 +196,8 @@ def refined(setting: Setting, graph: Graph, limit: int, watch: Ints, room: float
     while ahead[0, BEST] <= limit:
         if arcs < 2:
             raise TooLarge("one of its graphs does not fit the memory limit")
-        out, latest, table = (
-            room_for(arcs + 1, arcs),
-            np.full(graph.nodes, -1, np.int32),
-            np.zeros(1 << arcs.bit_length() - 1, np.int32),
-        )
+        out, latest = room_for(arcs + 1, arcs), np.full(graph.nodes, -1, np.int32)
+        table = np.zeros(1 << arcs.bit_length() - 1, np.int32)
         copies = np.empty((len(table), 6), np.int64)
         copies[0], latest[0] = (0, NEVER, -1, 0, -1, 0), 0
         nodes = _split(setting, graph, ahead, limit, watch, (copies, latest, table), out)
@@ -223,21 +205,10 @@ def refined(setting: Setting, graph: Graph, limit: int, watch: Ints, room: float
             break
         if nodes > 0:
             merged = room_for(nodes, out.first[nodes])
-            first = _merge(
-                out._replace(nodes=nodes),
-                np.empty(nodes, np.int32),
-                np.zeros(2 << nodes.bit_length(), np.int32),
-                merged,
-            )
+            names, twins = np.empty(nodes, np.int32), np.zeros(2 << nodes.bit_length(), np.int32)
+            first = _merge(out._replace(nodes=nodes), names, twins, merged)
             arc, (kind, row, starts) = merged.first[first], (part[first:].copy() for part in merged[2:5])
-            return Graph(
-                False,
-                nodes - first,
-                kind,
-                row,
-                starts - arc,
-                merged.head[arc:] - np.int32(first),
-                merged.cost[arc:].copy(),
-            )
+            heads, costs = merged.head[arc:] - np.int32(first), merged.cost[arc:].copy()
+            return Graph(False, nodes - first, kind, row, starts - arc, heads, costs)
         arcs = min(3 * arcs, most) if arcs < most else 0
     return None

@@ -17,6 +17,7 @@ from nwexact.exact.layered import solve_layered
 from nwexact.exact.prune import prune
 from nwexact.exact.refine import refine, watch_of
 from nwexact.exact.relaxation import relax
+from nwexact.exact.thinning import thinned
 from support import every_value, line_of, model_of, small_instance
 from validation.bounds import lagrangian_bound
 from validation.oracle import optimum
@@ -109,7 +110,7 @@ def test_wild_prices_still_give_a_valid_bound(wild):
 
 def paths_in(graph, node=0):
     arcs = range(graph.first_arc[node], graph.first_arc[node + 1])
-    if node >= graph.first_node[-2]:
+    if node and graph.head[arcs[0]] == len(graph.kind) - 1:
         return {()}
     return {(graph.kind[graph.head[arc]], *rest) for arc in arcs for rest in paths_in(graph, graph.head[arc])}
 
@@ -120,4 +121,5 @@ def test_a_graph_keeps_every_order_up_to_its_ceiling(seed):
     values = {order: value // rough.step for order, value in every_value(rough.instance, rough.objective).items()}
     graph = rough.graph(int(np.median(list(values.values()))), most_arcs=25 if seed % 2 else 10**6)
     wanted = {tuple(rough.kinds.of_job[list(order)]) for order, value in values.items() if value <= graph.ceiling}
-    assert wanted <= (paths_in(graph.graph) if graph.arcs else set())
+    for kept in (graph, thinned(graph, rough.prices, graph.ceiling, Budget())):
+        assert wanted <= (paths_in(kept.graph) if kept.arcs else set())

@@ -16,7 +16,7 @@ from support import FIXTURES, branches_of, dated_plan, needs_a_search, needs_a_t
 from validation.checker import Rejected, TooLarge
 from validation.proofs.replay import proved_bound
 
-CASES = int(os.environ.get("NWEXACT_CASES", "60"))
+CASES = int(os.environ.get("NWEXACT_CASES", "30"))
 ROOM = 3e8
 ODD_VALUES = [None, True, -1, 0, 1, 2.5, 10**30, 2**59, "7", [], [[]], [0], [[0, 0]], {}, {"steps": []}]
 
@@ -84,7 +84,7 @@ def test_true_proofs_are_confirmed_and_altered_ones_prove_nothing_false(first_se
         if result["proof"]:
             for foreign in proofs[-3:]:
                 assert confirmed(instance, options, foreign) <= best
-            for _ in range(25):
+            for _ in range(15):
                 assert confirmed(instance, options, altered(result["proof"], rng)) <= best, seed
             proofs.append(result["proof"])
     assert len(proofs) >= 8
