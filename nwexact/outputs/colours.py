@@ -1,9 +1,9 @@
-"""A colour for each product, the same in every chart and in every order."""
+"""A colour for each product, the same in every chart."""
 
 import re
+from collections.abc import Sequence
 
 from nwexact.shop.data import Shop
-from nwexact.shop.solution import Solution
 
 # Light enough for black text, and with no red, which means late. The first differ most.
 PALETTE = (
@@ -30,7 +30,14 @@ def products_of(shop: Shop) -> list[int]:
     return [numbers[leader] for leader in leaders]
 
 
-def job_colours(solution: Solution) -> list[str]:
-    """One for each position."""
-    products = products_of(solution.shop)
-    return [PALETTE[products[row] % len(PALETTE)] for row in solution.order]
+def job_colours(shop: Shop, order: Sequence[int]) -> list[str]:
+    """One for each row of the plan. Where there are too few to go round, neighbours in `order` get different ones."""
+    products = products_of(shop)
+    if max(products) < len(PALETTE):
+        return [PALETTE[product] for product in products]
+    colours, longest_unused = dict[int, str](), list(PALETTE)
+    for row in order:
+        colour = colours.setdefault(products[row], longest_unused[0])
+        longest_unused.remove(colour)
+        longest_unused.append(colour)
+    return [colours[product] for product in products]

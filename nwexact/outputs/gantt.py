@@ -109,7 +109,7 @@ class Gantt:
             self.origin = float(dates.date2num(clock.start.replace(tzinfo=None)))
         self.starts, self.ends = self._place(self.schedule.starts), self._place(self.schedule.ends)
         self.span = self.stretch * max(float(self.schedule.ends.max() / clock.scale), 1e-3)
-        self.colours = to_rgba_array(job_colours(solution))[:, :3]
+        self.colours = to_rgba_array(job_colours(solution.shop, solution.order))[solution.order, :3]
         self.font_size = 9 if jobs <= 30 else 7
         self.width = float(np.clip(9 + jobs / 10, 11, 19))
         self.heights = {

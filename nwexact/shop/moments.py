@@ -18,6 +18,16 @@ def _unit_named(word: str) -> str | None:
     return next((unit for unit in (SHORT.get(word), word, word + "s") if unit in CHOICES), None)
 
 
+def bare_name(machine: str) -> str:
+    """A machine's name without the unit of its column, which says nothing beside a time of day.
+
+    >>> bare_name("Bake (h)"), bare_name("Oven (D)")
+    ('Bake', 'Oven (D)')
+    """
+    match = re.fullmatch(r"(.*\S)\s*[(\[]([a-z]+)[)\]]", machine)
+    return match[1] if match and _unit_named(match[2]) else machine
+
+
 def known_unit(given: str | None, stated: str | None, clock: bool, machines: Iterable[str]) -> str | None:
     """What the times count: seconds if they are durations, else as the user has `given`, else as the plan `stated`."""
     if given is not None and _unit_named(str(given)) is None:

@@ -87,7 +87,7 @@ def outcome_view(desk: Desk) -> dict[str, Any]:
         "isStale": desk.is_stale,
         "isEdited": outcome.is_edited,
         "canUndo": bool(outcome.earlier),
-        "chart": chart_data(solution, outcome.clock) if can_draw else None,
+        "chart": chart_data(solution, outcome.clock, best.order) if can_draw else None,
         "timetable": floor_table(solution, outcome.clock).texts(one_line),
         "command": outcome.command(),
         "isSpeltOut": outcome.is_edited or best.interrupted,

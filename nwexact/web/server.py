@@ -33,6 +33,7 @@ def _listening(port: int) -> socket.socket:
 class Server:
     def __init__(self, desk: Desk, listener: socket.socket) -> None:
         port, token = listener.getsockname()[1], secrets.token_urlsafe(TOKEN_BYTES)
+        self.desk = desk
         self.address, self._listener = f"http://{HOST}:{port}/?token={token}", listener
         config = uvicorn.Config(
             Guard(application(desk), port, token),

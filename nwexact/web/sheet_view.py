@@ -50,15 +50,15 @@ def _unit(column: Column, choices: Choices, shop: Shop | None) -> str | None:
     return given or (f"{assumed}, assumed" if assumed else "no unit")
 
 
-def _rows_shown(layout: Layout, width: int, everything: bool) -> list[Row]:
-    """The first, and wherever they are, those left out and those around a fault."""
+def _rows_shown(layout: Layout, width: int, everything: bool) -> dict[int, Row]:
+    """By index: the first, and wherever they are, those left out and those around a fault."""
     count = MOST_CELLS // width if everything else min(FIRST_ROWS, FIRST_CELLS // width + 1)
     left_out, fault = set(sorted(layout.left_out)[:count]), layout.fault[0] if layout.fault else -ROWS_AROUND_A_FAULT
-    return [
-        row
+    return {
+        index: row
         for index, row in enumerate(layout.rows)
         if index < count or row.number in left_out or abs(row.number - fault) < ROWS_AROUND_A_FAULT
-    ]
+    }
 
 
 def _table(layout: Layout, desk: Desk, shop: Shop | None) -> dict[str, Any]:
@@ -74,13 +74,15 @@ def _table(layout: Layout, desk: Desk, shop: Shop | None) -> dict[str, Any]:
         }
         for index, column in enumerate(layout.columns)
     ]
+    shown = _rows_shown(layout, width, desk.shows_all_rows)
     rows = [
         {
             "number": row.number,
             "cells": [clipped(one_line(cell_text(cell)), LONGEST_CELL) for cell in row.cells],
             "leftOut": row.number in layout.left_out,
+            "followsGap": index > 0 and index - 1 not in shown,
         }
-        for row in _rows_shown(layout, width, desk.shows_all_rows)
+        for index, row in shown.items()
     ]
     unshown = len(layout.rows) - len(rows)
     more = {"unshown": unshown, "canShowMore": unshown > 0 and not desk.shows_all_rows}

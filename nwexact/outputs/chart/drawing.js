@@ -22,7 +22,7 @@ function picture(scale, height, ...children) {
 
 export function axis(scale) {
   const labels = scale.ticks.map(({ time, label, isDay }) => {
-    const half = (label.length * LETTER) / 2;
+    const half = ((label.length + 1) * LETTER) / 2;
     const x = clamp(scale.x(time), half, scale.width - half);
     return svg("text", { x, y: AXIS_HEIGHT - 8, class: isDay ? "tick day" : "tick" }, label);
   });

@@ -20,6 +20,7 @@ const part = (look, ...children) => html("div", { class: look }, children);
 export class Gantt {
   schedule = null;
   selected = null; // a position
+  fitsRows = false; // whether the stretch of time is that of the rows in sight, as in a long plan until it is zoomed
   onSelect = null;
   onGrab = null; // called with the job that the pointer goes down on, if jobs can be moved
 
@@ -32,9 +33,9 @@ export class Gantt {
     this.line = html("div", { class: "drop-line upright", hidden: true });
     const [above, below] = this.heads.map(({ names, plot }) => part("band head", names, plot));
     this.body = part("body", above, part("panel machines", part("band", this.machineNames, this.machinePlot)), below, this.list.element);
-    this.strip = part("band head strip", part("names quiet", "Whole plan"), part("plot", this.overview.element));
+    this.strip = part("band head strip", part("names quiet", "Overview"), part("plot", this.overview.element));
     element.classList.add("gantt");
-    fill(element, part("on-screen", part("bar", this.legend, tools(this)), this.body, this.strip), printable(this));
+    fill(element, part("on-screen", part("bar", this.legend, tools(this)), this.strip, this.body), printable(this));
     listen(this);
     new ResizeObserver(() => this.drawSoon()).observe(this.machinePlot);
   }
@@ -48,11 +49,12 @@ export class Gantt {
     this.element.classList.toggle("is-long", jobs.length > ROWS_IN_SIGHT);
     fill(this.legend, legend(schedule));
     fill(this.machineNames, machineNames(schedule));
-    const opening = jobs.length > MOST_JOBS_AT_FIRST ? (1 + MARGIN) * endOf(jobs[ROWS_IN_SIGHT - 1]) : Infinity;
     const selected = jobs.findIndex((job) => job.row === view?.row);
     this.selected = selected < 0 ? null : selected;
     this.list.top = view?.top ?? 0;
-    this.look(view?.from ?? 0, view ? (view.to ?? Infinity) : opening || Infinity);
+    this.fitsRows = view?.fitsRows ?? jobs.length > MOST_JOBS_AT_FIRST;
+    if (this.fitsRows) this.followRows();
+    else this.look(view?.from ?? 0, view?.to ?? Infinity);
     this.draw();
   }
 
@@ -61,7 +63,8 @@ export class Gantt {
   }
 
   get view() {
-    return { from: this.from, to: this.isWhole ? null : this.to, top: this.list.top, row: this.schedule.jobs[this.selected]?.row };
+    const { from, to, fitsRows, list, schedule, selected } = this;
+    return { from, to: this.isWhole ? null : to, fitsRows, top: list.top, row: schedule.jobs[selected]?.row };
   }
 
   timeAt({ clientX }) {
@@ -83,6 +86,7 @@ export class Gantt {
   /** By default about the chosen job if it is in sight, and otherwise about the left edge. */
   zoom(factor, about = null) {
     const chosen = this.schedule.jobs[this.selected];
+    this.fitsRows = false;
     about ??= chosen && startOf(chosen) >= this.from && startOf(chosen) <= this.to ? startOf(chosen) : this.from;
     this.look(about - (about - this.from) / factor, about + (this.to - about) / factor);
     this.followTime();
@@ -96,22 +100,37 @@ export class Gantt {
   }
 
   followRows() {
-    const [{ jobs }, { top }, length] = [this.schedule, this.list, this.to - this.from];
-    const [upper, lower] = [Math.floor(top), Math.ceil(top)].map((position) => startOf(jobs[clamp(position, 0, jobs.length - 1)]));
-    const from = upper + (top % 1) * (lower - upper) - MARGIN * length;
-    this.look(from, from + length);
+    const { jobs } = this.schedule;
+    const between = (edgeOf, position) => {
+      const [upper, lower] = [Math.floor(position), Math.ceil(position)].map((at) => edgeOf(jobs[clamp(at, 0, jobs.length - 1)]));
+      return upper + (position % 1) * (lower - upper);
+    };
+    const [start, end] = [between(startOf, this.list.top), between(endOf, this.list.top + ROWS_IN_SIGHT - 1)];
+    const length = this.fitsRows ? (end - start) / (1 - 2 * MARGIN) || this.end : this.to - this.from;
+    this.look(start - MARGIN * length, start + (1 - MARGIN) * length);
   }
 
-  select(position, { reveal = true } = {}) {
+  showWhole() {
+    this.fitsRows = false;
+    this.look(0, Infinity);
+  }
+
+  select(position) {
     this.selected = clamp(position, 0, this.schedule.jobs.length - 1);
-    if (reveal) {
-      const [job, length] = [this.schedule.jobs[this.selected], this.to - this.from];
-      const from = Math.min(Math.max(this.from, endOf(job) - (1 - MARGIN) * length), startOf(job) - MARGIN * length);
-      if (endOf(job) < this.from || startOf(job) > this.to || endOf(job) - startOf(job) < length) this.look(from, from + length);
-      this.list.reveal(this.selected);
-    }
     this.drawSoon();
     this.onSelect?.();
+  }
+
+  /** Select a job and bring its row and its bars into sight. */
+  goTo(position) {
+    this.select(position);
+    this.list.reveal(this.selected);
+    const [job, length] = [this.schedule.jobs[this.selected], this.to - this.from];
+    const from = Math.min(Math.max(this.from, endOf(job) - (1 - MARGIN) * length), startOf(job) - MARGIN * length);
+    if (this.fitsRows) this.followRows();
+    else this.look(from, from + length);
+    this.draw();
+    this.list.names.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" });
   }
 
   /** Show where a job would go: before the one now at `position`, on `machine` if one is given. Null for nowhere. */

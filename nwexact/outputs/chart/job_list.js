@@ -36,8 +36,10 @@ export class JobList {
     this.ownTop = this.element.scrollTop;
   }
 
+  /** Scroll just enough for a row that is near, and put one from far off in the middle. */
   reveal(position) {
-    this.top = clamp(this.top, position + 1 - ROWS_IN_SIGHT, position);
+    const nearest = clamp(this.top, position + 1 - ROWS_IN_SIGHT, position);
+    this.top = Math.abs(nearest - this.top) > SPARE_ROWS ? position - Math.floor(ROWS_IN_SIGHT / 2) : nearest;
   }
 
   positionAt(clientY) {

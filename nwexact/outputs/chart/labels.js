@@ -32,6 +32,7 @@ export function legend({ jobs, closed }) {
     ["closed", "Line closed", closed.some((span) => span[2] === null)],
     ["machine-closed", "Machine closed", closed.some((span) => span[2] !== null)],
     ["due", "Due", jobs.some((job) => job.due !== null)],
+    ["beyond", "Due out of sight", jobs.some((job) => job.due !== null)],
     ["late", "Late", jobs.some((job) => job.late)],
   ];
   return entries.map(([look, text, isUsed]) => isUsed && html("span", { class: "entry" }, html("i", { class: `key ${look}` }), text));

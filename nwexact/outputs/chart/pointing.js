@@ -59,7 +59,7 @@ function onWheel(chart, event) {
 function onKey(chart, event) {
   const [{ from, to }, sideways, zoom] = [chart, { ArrowLeft: -1, ArrowRight: 1 }[event.key], { "+": 2, "=": 2, "-": 0.5 }[event.key]];
   if (event.altKey || event.ctrlKey || event.metaKey) return;
-  if (event.key in STEPS && !event.shiftKey) chart.select((chart.selected ?? -1) + STEPS[event.key]);
+  if (event.key in STEPS && !event.shiftKey) chart.goTo((chart.selected ?? -1) + STEPS[event.key]);
   else if (sideways) chart.panTo(from + sideways * PAN_SHARE * (to - from));
   else if (zoom) chart.zoom(zoom);
   else return;
@@ -80,7 +80,8 @@ export function listen(chart) {
     if (event.button || event.target.matches(".panel")) return; // a panel itself is hit only on its scroll bar
     const found = foundAt(chart, event);
     describe(event, event.pointerType === "touch" && found);
-    if (found?.position !== undefined) chart.select(found.position, { reveal: !found.isRow });
+    if (found?.position !== undefined) chart.select(found.position);
+    if (found?.canGrab && !found.isRow) chart.list.reveal(found.position);
     if (found?.canGrab && chart.onGrab) chart.onGrab(found, event);
     else panWhileHeld(chart, event);
   });

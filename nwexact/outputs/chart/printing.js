@@ -8,6 +8,8 @@ import { Scale, endOf, startOf } from "./scale.js";
 const PLOT_WIDTH = 780; // pixels, which with the names fit A4 and Letter on their side
 const PAGE_HEIGHT = 600; // for the rows
 const FEWEST_JOBS = 12; // in a stretch. With less room than that, its machines get a page of their own
+const MOST_JOB_ROWS = 150; // a longer plan is printed by machine alone, as the timetable lists its jobs anyway
+const JOBS_BY_MACHINE = 50; // in a stretch of such a plan
 
 function band(names, plot, look = "") {
   return html("div", { class: `band ${look}` }, html("div", { class: "names" }, names), html("div", { class: "plot" }, plot));
@@ -20,8 +22,14 @@ function stretch(schedule, times, first, end) {
   const half = (title, rows) => html("div", { class: "half" }, band(heading(title, scale), axis(scale), "head"), rows);
   return [
     half("By machine", band(machineNames(schedule), machineRows(schedule, scale))),
-    half("By job", band(names, jobRows(schedule, scale, first, end))),
+    schedule.jobs.length <= MOST_JOB_ROWS && half("By job", band(names, jobRows(schedule, scale, first, end))),
   ];
+}
+
+function jobsInAStretch(schedule) {
+  if (schedule.jobs.length > MOST_JOB_ROWS) return JOBS_BY_MACHINE;
+  const beside = Math.floor((PAGE_HEIGHT - machineRow(schedule) * schedule.machines.length) / JOB_ROW);
+  return beside >= FEWEST_JOBS ? beside : Math.floor(PAGE_HEIGHT / JOB_ROW);
 }
 
 export function printable(chart) {
@@ -29,9 +37,8 @@ export function printable(chart) {
   addEventListener("beforeprint", () => {
     const { schedule, times } = chart;
     if (!schedule) return;
-    const beside = Math.floor((PAGE_HEIGHT - machineRow(schedule) * schedule.machines.length) / JOB_ROW);
-    const [count, most] = [schedule.jobs.length, beside >= FEWEST_JOBS ? beside : Math.floor(PAGE_HEIGHT / JOB_ROW)];
-    const pages = Math.ceil(count / most);
+    const count = schedule.jobs.length;
+    const pages = Math.ceil(count / jobsInAStretch(schedule));
     const edge = (page) => Math.round((page * count) / pages);
     const stretches = Array.from({ length: pages }, (_, page) => stretch(schedule, times, edge(page), edge(page + 1)));
     fill(element, html("div", { class: "legend" }, legend(schedule)), stretches.map((halves) => html("div", { class: "stretch" }, halves)));

@@ -9,7 +9,7 @@ function finder(chart) {
     const fitting = jobs.flatMap((job, position) => (job.name.toLowerCase().includes(wanted) ? [position] : []));
     const exact = fitting.find((position) => !first && jobs[position].name.toLowerCase() === wanted);
     box.setAttribute("aria-invalid", !fitting.length);
-    if (wanted && fitting.length) chart.select(exact ?? fitting.find((position) => position >= first) ?? fitting[0]);
+    if (wanted && fitting.length) chart.goTo(exact ?? fitting.find((position) => position >= first) ?? fitting[0]);
   };
   box.addEventListener("input", () => findFrom(0));
   box.addEventListener("keydown", (event) => event.key === "Enter" && findFrom(chart.selected + 1));
@@ -23,6 +23,6 @@ export function tools(chart) {
     finder(chart),
     button("\u2212", () => chart.zoom(0.5), { "aria-label": "Zoom out", title: "Zoom out" }),
     button("+", () => chart.zoom(2), { "aria-label": "Zoom in", title: "Zoom in, or hold Ctrl and turn the wheel" }),
-    button("Whole plan", () => chart.look(0, Infinity)),
+    button("Whole plan", () => chart.showWhole()),
   );
 }

@@ -19,7 +19,7 @@ export function inTurn(work) {
   document.body.setAttribute("aria-busy", ++waiting > 0);
   const turn = queue.then(work).finally(() => document.body.setAttribute("aria-busy", --waiting > 0));
   queue = turn.catch(() => {});
-  return turn;
+  return turn.then(); // a promise of its own, so that a refusal that no caller catches still counts as unhandled
 }
 
 /** Ask for the state, perhaps after a change, and pass it to the listeners. The caller has the turn. */

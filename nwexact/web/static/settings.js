@@ -1,6 +1,7 @@
 // Keep each control with the attribute data-setting in step with the server's setting of that name.
 
 import { keep } from "./drafts.js";
+import { byId } from "./parts.js";
 import { act } from "./server.js";
 
 const controls = [...document.querySelectorAll("[data-setting]")];
@@ -24,19 +25,27 @@ for (const control of controls) {
   control.addEventListener("change", () => send(control));
 }
 
+// A day without a time is no value at all, and the browser does not say so.
+for (const type of ["blur", "change"]) {
+  byId("start").addEventListener(type, ({ target }) => (byId("half-start").hidden = !target.validity.badInput));
+}
+
 const isText = (control) => control.type === "text" && typedIn.has(control);
 for (const [index, text] of keep("typed", () => controls.flatMap((one, index) => (isText(one) ? [[index, one.value]] : []))) ?? []) {
   controls[index].value = text;
   send(controls[index]);
 }
 
+function isBeingEdited(control) {
+  const isUnsent = [...typedIn].some((one) => one.dataset.setting === control.dataset.setting);
+  return isUnsent || (control.type === "datetime-local" && (control === document.activeElement || control.validity.badInput));
+}
+
 export function showSettings(settings) {
-  for (const control of controls) {
-    const value = settings[control.dataset.setting];
-    const isEdited = typedIn.has(control) || (control.type === "datetime-local" && control === document.activeElement);
-    if (control.type === "radio") control.checked = controls.some((one) => one.type === "radio" && typedIn.has(one)) ? control.checked : control.value === value;
-    else if (isEdited) continue;
+  for (const control of controls.filter((one) => !isBeingEdited(one))) {
+    const value = settings[control.dataset.setting] ?? "";
+    if (control.type === "radio") control.checked = control.value === value;
     else if (control.type === "checkbox") control.checked = Boolean(value);
-    else control.value = control.type === "datetime-local" ? (value ?? "").replace(" ", "T") : (value ?? "");
+    else control.value = control.type === "datetime-local" ? value.replace(" ", "T") : value;
   }
 }

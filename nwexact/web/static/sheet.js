@@ -30,7 +30,7 @@ export const showSheet = whenChanged((sheet) => {
     table?.kind in LAYOUTS ? layoutChooser(table.kind, settings) : (table?.kind || settings.transpose) && matrixTurner(Boolean(settings.transpose)),
   );
   showProblem("problem", isOfCalendar(problem) ? null : problem);
-  showTable(table);
+  showTable({ table, plan: `${name} ${part} ${table?.kind}` });
   fill(
     byId("under-table"),
     table?.kind === "machine" && html("span", {}, "Shown turned, with a row per job."),

@@ -35,7 +35,7 @@ const LEFT_OUT = ["ignore", "total"];
 const WORDS = ["job", "family", "station"]; // whose cells line up on the left
 
 function remark({ role, unit, looksLike, inDoubt }, index) {
-  if (inDoubt) return button("Is it? Confirm", () => act("choose_role", { column: index, role }), { class: "doubt", title: "These numbers may not be times on a machine" });
+  if (inDoubt) return button("Confirm", () => act("choose_role", { column: index, role }), { class: "doubt", title: "These numbers may not be times on a machine" });
   if (looksLike === "family") return "used only with changeovers";
   return FOR_OTHER_AIMS.includes(looksLike) ? "not used for this aim" : (unit ?? MEANINGS[role]);
 }
@@ -45,30 +45,37 @@ function roleCell(column, index) {
   const choices = [...new Set([...offered, role])].map((one) => [one, ROLES[one]]);
   const choose = (chosen) => act("choose_role", { column: index, role: chosen });
   const control = offered.length ? select(`Role of ${heading}`, choices, role, choose, { id: `role-${index}` }) : html("b", {}, ROLES[role]);
-  return html("td", { class: `role is-${role}${inDoubt ? " in-doubt" : ""}` }, control, html("small", {}, remark(column, index)));
+  return html("td", { class: `role of-${role}${inDoubt ? " in-doubt" : ""}` }, control, html("small", {}, remark(column, index)));
 }
 
 function looks(column) {
-  return `${LEFT_OUT.includes(column?.role) ? "left-out" : ""} ${!column || WORDS.includes(column.role) ? "words" : ""}`;
+  if (!column) return "words";
+  return `${LEFT_OUT.includes(column.role) ? "left-out" : ""} ${WORDS.includes(column.role) ? "words" : ""} of-${column.role}`;
 }
 
-function bodyRow({ number, cells, leftOut }, columns, fault) {
+function bodyRow({ number, cells, leftOut, followsGap }, columns, fault) {
   const isFaulty = fault?.[0] === number;
   const shown = cells.map((text, index) => {
     const isFault = isFaulty && [index, null].includes(fault[1]);
     return html("td", { class: isFault ? "fault" : looks(columns[index]), "aria-describedby": isFault && "problem" }, text);
   });
-  return html("tr", { class: leftOut && "left-out", title: leftOut && "This row is left out" }, html("th", { scope: "row" }, `${number}`), shown);
+  const marks = { class: leftOut && "left-out", title: leftOut && "This row is left out" };
+  const gap = followsGap && html("tr", {}, html("th", {}, "\u22ee"), html("td", { colspan: cells.length }));
+  return [gap, html("tr", marks, html("th", { scope: "row" }, `${number}`), shown)];
 }
 
-function draw(table) {
+let lastPlan = null;
+
+function draw({ table, plan }) {
   byId("table").hidden = !table?.rows.length;
   if (!table) return;
   const { columns, rows, fault } = table;
   const headings = columns.map((column) => html("th", { scope: "col", class: looks(column) }, column.heading));
   const head = columns.length > 0 && html("thead", {}, html("tr", {}, html("td"), columns.map(roleCell)), html("tr", {}, html("td"), headings));
   const box = fill(byId("table"), html("table", {}, head, html("tbody", {}, rows.map((row) => bodyRow(row, columns, fault)))));
-  const marked = box.querySelector(".fault, .in-doubt");
+  const marked = box.querySelector(".fault") ?? box.querySelector(".in-doubt");
+  if (plan !== lastPlan) box.scrollTo(0, 0);
+  lastPlan = plan;
   if (marked) box.scrollTo(marked.offsetLeft - box.clientWidth / 2, marked.offsetTop - (2 * box.clientHeight) / 3);
 }
 

@@ -58,7 +58,7 @@ export class WhatIf {
       const position = clamp(placeFrom(jobs.findIndex((job) => job.row === row)), 0, jobs.length - 1);
       try {
         await exchange("do/move", JSON.stringify({ row, position }));
-        this.chart.select(position);
+        this.chart.goTo(position);
       } catch (error) {
         this.refused = { row, position };
         this.say({ text: `Not moved to place ${position + 1}. ${error.message} ${hint}`, tone: "broken" });
