@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Run nwexact from a clone with nothing but Python: sets up `.venv` on first use.
 
-python3 run.py solve ta001     any nwexact command
+python3 run.py serve           the page for planners
+python3 run.py solve ta001     any other nwexact command
 python3 run.py test            the tests (further arguments go to pytest)
 python3 run.py lint            ruff, mypy and import-linter
 """

@@ -15,6 +15,8 @@ pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, capsys, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("nwexact.web.server.Server.run", lambda _: None)  # serve gets ready, and then ends at once
+    monkeypatch.setattr("webbrowser.open", lambda _: None)
     for language, block in re.findall(r"```(sh|python)\n(.*?)```", page.read_text(), flags=re.DOTALL):
         if language == "python":
             exec(block, {})

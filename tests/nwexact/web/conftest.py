@@ -1,0 +1,82 @@
+"""A real server on a free port of this computer, and a plain client for it."""
+
+import http.client
+import json
+import threading
+from typing import NamedTuple
+from urllib.parse import urlencode, urlsplit
+
+import pytest
+
+from nwexact.web.guard import TOKEN_HEADER
+from nwexact.web.server import opened
+
+LONGEST_SEARCH = 240  # seconds, with room for a first run's compiling
+
+
+class Answer(NamedTuple):
+    status: int
+    headers: dict
+    body: bytes
+
+    @property
+    def state(self):
+        assert self.status == 200, self.body
+        return json.loads(self.body)
+
+    @property
+    def error(self):
+        assert self.status in (400, 403), self.body
+        return json.loads(self.body)["error"]
+
+
+class Client:
+    def __init__(self, server):
+        address = urlsplit(server.address)
+        self.desk, self.address, self.port = server.desk, server.address, address.port
+        self.token = address.query.removeprefix("token=")
+
+    def connect(self):
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=LONGEST_SEARCH)
+
+    def ask(self, path, body=None, headers=None):
+        connection = self.connect()
+        headers = {TOKEN_HEADER: self.token} if headers is None else headers
+        connection.request("GET" if body is None else "POST", path, body, headers)
+        with connection.getresponse() as response:
+            answer = Answer(response.status, dict(response.getheaders()), response.read())
+        connection.close()
+        return answer
+
+    def do(self, action, **keywords):
+        return self.ask(f"/api/do/{action}", json.dumps(keywords))
+
+    def choose(self, **settings):
+        return self.do("choose_settings", settings=settings)
+
+    def upload(self, content, name="plan.csv", kind="plan"):
+        content = content.encode() if isinstance(content, str) else content
+        return self.ask(f"/api/upload?{urlencode({'name': name, 'kind': kind})}", content)
+
+    def solve(self, **keywords):
+        if self.do("solve", **keywords).state["search"]:
+            assert self.desk.search.over.wait(LONGEST_SEARCH)
+        return self.ask("/api/state").state
+
+
+@pytest.fixture(scope="module")
+def server():
+    with opened(None, 0) as server:
+        thread = threading.Thread(target=server.run)
+        thread.start()
+        yield server
+        server.end()
+        thread.join()
+
+
+@pytest.fixture
+def client(server):
+    """Each test leaves the desk as it was new."""
+    yield Client(server)
+    server.desk.close()
+    server.desk.__init__()

@@ -1,0 +1,218 @@
+"""A real Chromium drives the page as a planner would."""
+
+import csv
+import json
+import os
+import re
+import shutil
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import nwexact
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+PATIENCE, SEARCHING = 30_000, 240_000  # milliseconds. A first search compiles
+PLAN = "Job,Mix,Bake\nRye,3,2\nBun,1,5\nPie,4,6\n"  # best as Bun, Rye, Pie, which end at 6, 8 and 16
+MARKUP = ["<img src=x onerror=alert(1)>", "</script><script>alert(2)</script>", "\"'><b>&amp;$x$"]
+DROP = """([text, name]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+@pytest.fixture(scope="module")
+def tab():
+    if not (path := next(filter(None, map(shutil.which, BROWSERS)), None)):
+        refuse = pytest.fail if os.environ.get("NWEXACT_NEEDS_BROWSER") else pytest.skip
+        refuse("The page's tests need Chromium on the PATH, as from `apt-get install chromium`")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser.new_page(viewport={"width": 1300, "height": 1000})
+        browser.close()
+
+
+@pytest.fixture
+def page(tab, client):
+    """The test fails if the page raises, runs a user's script, breaks its policy or asks another host."""
+    faults, own = [], (f"http://127.0.0.1:{client.port}/", "blob:", "data:", "file:")
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+        "console": lambda message: "Content Security Policy" in message.text and faults.append(message.text),
+        "request": lambda request: request.url.startswith(own) or faults.append(request.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.emulate_media(media="null")
+    tab.goto(client.address)
+    yield tab
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    assert faults == []
+
+
+def upload(page, text, name="plan.csv", button="#welcome [data-choose]"):
+    with page.expect_file_chooser() as chooser:
+        page.click(button)
+    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def solve(page):
+    page.click("#solve")
+    expect(page.locator("#verdict")).to_have_text("The best order", timeout=SEARCHING)
+
+
+def download(page, form, folder):
+    with page.expect_download() as saved:
+        page.click(f"[data-download={form}]")
+    saved.value.save_as(file := folder / saved.value.suggested_filename)
+    return file
+
+
+def order(page):
+    return expect(page.locator(".jobs .name .text"))
+
+
+def point_at(page, selector):
+    page.locator(selector).scroll_into_view_if_needed()
+    box = page.locator(selector).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=2)
+
+
+def test_three_clicks_lead_from_the_example_to_a_timetable(page, tmp_path):
+    page.click("[data-example=bakery]")
+    solve(page)
+    file = download(page, "xlsx", tmp_path)
+    assert file.name == "bakery-timetable.xlsx" and openpyxl.load_workbook(file)["Timetable"].max_row == 1 + 9
+    names = page.locator(".jobs .name").evaluate_all(
+        "all => all.map(n => [n.innerText, n.children[1].style.background])"
+    )
+    assert len({colour for name, colour in names if "Seeded rolls" in name}) == 1
+    assert len({colour for _, colour in names}) == 7
+
+
+def test_a_misread_column_and_a_faulty_cell_are_mended_with_clicks(page, tmp_path):
+    upload(page, "Job,Trays,Mix (min),Bake (h)\nRye,2,30,\nBun,1,10,1\nTotal,3,40,1\n")
+    expect(page.locator("#problem")).to_contain_text("row 2 (Rye), column Bake (h): the time is missing")
+    expect(page.locator("tbody tr:first-child td:nth-of-type(4)")).to_have_class("fault")
+    expect(page.locator("#solve")).to_be_disabled()
+    expect(page.get_by_label("Role of Trays")).to_have_value("machine")
+    page.get_by_label("Role of Trays").select_option("quantity")
+    page.get_by_role("button", name="Take empty cells as 0").click()
+    expect(page.locator("#summary")).to_contain_text("3 jobs on 2 machines")
+    expect(page.locator(".role small")).to_have_text(["", "number of lots", "minutes", "hours"])
+    expect(page.locator("tr.left-out")).to_contain_text("Total")
+    upload(page, "From,To,Time\nBun,Rye,5\nRye,Bun,5\n", "changes.csv", "#add-changeovers")
+    expect(page.locator("#notes")).to_contain_text("changes.csv: Read changeovers")
+    solve(page)
+    expect(page.locator(".machines path.setup")).to_have_count(1)
+    expect(page.locator("#command")).to_contain_text("--quantity Trays --blank-as-zero --changeovers changes.csv")
+    rows = list(csv.DictReader(download(page, "csv", tmp_path).read_text().splitlines()))
+    assert {row["job"] for row in rows} == {"Rye #1", "Rye #2", "Bun"} and len(rows) == 6
+
+
+def test_a_reload_loses_nothing_and_stop_keeps_the_best(page, tmp_path):
+    plan = nwexact.generate(220, 5, seed=1)
+    upload(page, json.dumps(plan.times.tolist()), "large.json")
+    page.select_option("[data-setting=seconds]", "1800")
+    page.click("#solve")
+    expect(page.locator("#live-bound")).to_have_text(re.compile(r"\d,\d"), timeout=SEARCHING)
+    page.fill("#shifts", "Mon-")
+    page.reload()
+    expect(page.locator("#live-value")).to_have_text(re.compile(r"\d,\d"))
+    expect(page.locator("#shifts")).to_have_value("Mon-")
+    live = int(page.inner_text("#live-value").replace(",", ""))
+    page.click("#stop")
+    expect(page.locator("#verdict")).to_have_text("The best order found before Stop")
+    result = json.loads(download(page, "json", tmp_path).read_text())
+    assert result["interrupted"] and result["lower_bound"] <= result["value"] <= live
+
+    assert page.locator(".jobs .name").count() < 30  # only the rows in sight
+    page.fill(".find", result["sequence"][200])
+    expect(page.locator("#place")).to_have_value("201")
+    page.get_by_label("Zoom in").click()
+    ticks = page.evaluate(
+        "() => new Promise(requestAnimationFrame).then(() => document.querySelector('.body .head').innerText)"
+    )
+    page.reload()
+    expect(page.locator("#place")).to_have_value("201")
+    expect(page.locator(".body .head").first).to_have_text(ticks, use_inner_text=True)
+
+
+def test_a_drag_shows_its_cost_and_pins_hold(page):
+    upload(page, PLAN)
+    solve(page)
+    point_at(page, "#job-0")
+    page.mouse.down()
+    point_at(page, "#job-2")
+    expect(page.locator("#cost")).to_contain_text("In place 3: 6 (20.0%) more total completion time")
+    page.mouse.up()
+    order(page).to_have_text(["Rye", "Pie", "Bun"])
+    page.reload()
+    expect(page.locator("#verdict")).to_have_text("Your order")
+
+    point_at(page, ".machines .bar-label:text('2 Pie') >> nth=0")
+    expect(page.locator(".details")).to_contain_text("Mix3 to 7")
+    page.mouse.down()
+    point_at(page, ".machines .name >> nth=0")
+    page.mouse.up()
+    order(page).to_have_text(["Pie", "Rye", "Bun"])
+    page.click("#pin")
+    expect(page.locator("#verdict")).to_have_text("The best order with the pinned jobs first", timeout=SEARCHING)
+    expect(page.locator("#job-0")).to_contain_text("Piepinned")
+
+
+def test_pasted_cells_are_moved_by_keyboard_past_a_place_that_breaks_a_rule(page):
+    page.click("#welcome [data-paste]")
+    page.fill("#cells", PLAN.replace(",", "\t"))
+    page.click("#use-cells")
+    upload(page, "From,To,Time\nBun,Pie,never\n", "changes.csv", "#add-changeovers")
+    expect(page.locator("#notes")).to_contain_text("forbids 1 pair")
+    solve(page)
+    page.focus(".jobs")
+    for key in ("Home", "Shift+ArrowDown"):
+        page.keyboard.press(key)
+    expect(page.locator("#cost")).to_contain_text("That breaks a rule: Pie may not follow Bun")
+    order(page).to_have_text(["Bun", "Rye", "Pie"])
+    page.keyboard.press("Shift+ArrowDown")
+    order(page).to_have_text(["Rye", "Pie", "Bun"])
+    page.keyboard.press("Control+z")
+    order(page).to_have_text(["Bun", "Rye", "Pie"])
+
+
+def test_a_dropped_file_with_names_full_of_markup_stays_text_on_the_page_and_in_the_saved_one(page, tmp_path):
+    quoted = ['"' + name.replace('"', '""') + '"' for name in MARKUP]
+    rows = [f"Job,{quoted[0]},{quoted[1]},Due", *(f"{name},{30 * size},20,60" for size, name in enumerate(quoted, 1))]
+    page.evaluate(DROP, ["\n".join(rows), "<img src=x>.csv"])
+    page.check("[value=tardiness]")
+    page.fill("#start", "2027-01-04T06:00")
+    page.fill("#shifts", "06:00-08:00")
+    solve(page)
+    expect(page.locator("#summary b")).to_have_text("<img src=x>.csv")
+    expect(page.locator("#table tbody .of-job")).to_have_text(MARKUP)
+    saved = download(page, "html", tmp_path)
+    for address in (None, saved.as_uri()):
+        if address:
+            page.goto(address)
+        order(page).to_have_text(MARKUP)
+        expect(page.locator(".timetable td:nth-child(2)")).to_have_text(MARKUP)
+        expect(page.locator(".jobs :is(path.closed, path.late)")).to_have_count(2)
+        point_at(page, "#job-1")
+        expect(page.locator(".details")).to_contain_text(f"2. {MARKUP[1]}")
+        assert page.locator("body :is(img[src=x], script:not([type]))").count() == 0
+    page.emulate_media(media="print")
+    page.evaluate("() => dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator(".name.job .text:visible")).to_have_text(MARKUP)
+    expect(page.locator(".tools")).to_be_hidden()
+
+
+def test_a_bad_file_and_a_wrong_token_are_explained(page, client):
+    upload(page, "PK\x03\x04 cut short", "bad.xlsx")
+    expect(page.locator("#alert")).to_contain_text("bad.xlsx cannot be read as a workbook")
+    page.goto(client.address[:-1])
+    expect(page.locator("#alert")).to_contain_text("Open the whole address")
