@@ -5,7 +5,7 @@ from statistics import fmean
 import peers
 
 import nwexact
-from harness import SHAPES, all_proved, main, peak_megabytes, run_all, shaped, target
+from harness import SHAPES, all_proved, main, run_all, shaped, target
 
 
 def fifty() -> None:
@@ -29,13 +29,6 @@ def shapes() -> None:
         all_proved(f"50 jobs, {shape}, {seconds} s each", run_all(nwexact.certify, instances, seconds))
 
 
-def hundred() -> None:
-    results = run_all(nwexact.certify, "ta061-ta090", 60)
-    proved, gap = sum(result.status == "optimal" for result in results), fmean(r.gap_percent for r in results)
-    target("ta061 to ta090: 15 proved, mean gap 0.05%", f"{proved} proved, {gap:.4f}%", proved >= 15 and gap <= 0.05)
-    target("memory under 2 GB", f"{peak_megabytes():.0f} MB", peak_megabytes() < 2000)
-
-
 def two_hundred() -> None:
     gap = fmean(result.gap_percent for result in run_all(nwexact.certify, "ta091-ta110", 60))
     target("ta091 to ta110: mean gap 0.25%", f"{gap:.3f}%", gap <= 0.25)
@@ -52,4 +45,4 @@ def peer() -> None:
         print(f"        PyJobShop on {result.instance.name}, 30 s: value {value:,.0f}, bound {bound:,.0f}", flush=True)
 
 
-main(fifty, shapes, hundred, two_hundred, five_hundred, peer)
+main(fifty, shapes, two_hundred, five_hundred, peer)

@@ -11,7 +11,7 @@ import pytest
 
 from heuristics.budget import Budget
 from nwexact import Instance, cli
-from nwexact.exact import climber, proof, subproblem, time_prices
+from nwexact.exact import climber, proof, subproblem, time_prices, widening
 from nwexact.instance import shop_of
 from nwexact.methods import timed
 from nwexact.runs.model import build
@@ -137,11 +137,11 @@ def needs_a_search(monkeypatch):
 def needs_a_tree(monkeypatch, width=2):
     """Searches so narrow that even a small plan has to branch."""
     needs_a_search(monkeypatch)
-    monkeypatch.setattr(proof, "FIRST_WIDTH", width)
+    monkeypatch.setattr(widening, "FIRST_WIDTH", width)
     monkeypatch.setattr(proof, "REFINING_SHARE", 0)
     monkeypatch.setattr(proof, "SMOOTH_REFINING_SHARE", 0)
-    monkeypatch.setattr(proof, "NODE_WIDTH", width)
-    monkeypatch.setattr(proof.Proof, "_would_branch", lambda self: self.width > width)
+    monkeypatch.setattr(widening, "NODE_WIDTH", width)
+    monkeypatch.setattr(widening.Widening, "would_branch", lambda self: self.width > width)
     monkeypatch.setattr(subproblem, "CLOSING_WIDTH", 1)
     monkeypatch.setattr(subproblem, "TUNING_TURNS", 2)
 

@@ -10,7 +10,7 @@ from heuristics.kinds import Kinds
 from heuristics.path import Ints
 from heuristics.search.patching import order_of, patch
 from nwexact.exact import cpsat
-from nwexact.exact.proof import fits_cpsat
+from nwexact.exact.handover import fits_cpsat
 from nwexact.exact.relaxation import NEVER, relax
 from nwexact.exact.tour_bound import TourBound, climb_with_cuts, tour_bound
 from nwexact.exact.transitions import solve_transitions

@@ -12,6 +12,7 @@ from nwexact.exact.dense import STEPS_PER_ARC, WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.prune import prune
 from nwexact.exact.record import Step, head_of, leaf
+from nwexact.exact.refine import refine
 from nwexact.exact.relaxation import Relaxation
 from nwexact.exact.time_graph import TimeGraph
 from nwexact.runs.board import Certificate
@@ -116,6 +117,18 @@ class Climber:
             if SLOW_CORE_GAIN * gain < board.value - self.bound:
                 return
             yield
+
+    @property
+    def ceiling(self) -> int:
+        """The dearest order that matters. CP-SAT's graph keeps the incumbent, which is its hint."""
+        return self.board.value - (not self.leaves_last_unit)
+
+    def is_open(self, graph: PrunedGraph, bound: int) -> bool:
+        """Whether `graph` may still hold a better order, given `bound`."""
+        return bound < min(graph.ceiling + 1, self.board.value)
+
+    def pruned(self, graph: PrunedGraph, ceiling: int) -> PrunedGraph:
+        return refine(graph, self.prices, ceiling, None, 2 * graph.arcs + 1, self.budget) or graph
 
     @property
     def gap(self) -> int:

@@ -14,7 +14,8 @@ from nwexact.exact.circuit import MOST_CIRCUIT_JOBS, prove_circuit, whole_circui
 from nwexact.exact.climber import is_affordable
 from nwexact.exact.cooling import groups_fit
 from nwexact.exact.feasibility import settle_feasibility
-from nwexact.exact.proof import Proof, second_opinion
+from nwexact.exact.handover import second_opinion
+from nwexact.exact.proof import Proof
 from nwexact.exact.relaxation import relax
 from nwexact.methods import timed
 from nwexact.methods.helping import SEARCHING_BESIDE_TREE, keep_busy
@@ -135,11 +136,8 @@ def _solve(run: Run, shares: Shares) -> None:
 
     def lead() -> None:
         for _ in steps:
-            while (
-                not helpers
-                and search.used < (SEARCHING_BESIDE_TREE if run.chore else shares.searching) * budget.used
-                and not budget.expired
-            ):
+            owed = SEARCHING_BESIDE_TREE if run.chore else shares.searching
+            while not helpers and search.used < owed * budget.used and not budget.expired:
                 search.step(budget.part(shares.searching))
         search.keep_going(budget)
 

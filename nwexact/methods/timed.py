@@ -13,8 +13,9 @@ from heuristics.timed.iterated import TimedSearch
 from heuristics.timed.timing import Timing
 from nwexact.exact.branching import resume
 from nwexact.exact.feasibility import settle_feasibility
+from nwexact.exact.handover import fits_cpsat
 from nwexact.exact.last_jobs import MOST_JOBS, last_jobs_bound
-from nwexact.exact.proof import Proof, fits_cpsat
+from nwexact.exact.proof import Proof
 from nwexact.exact.time_bound import quick_bound
 from nwexact.exact.time_cpsat import solve_timed
 from nwexact.exact.time_prices import time_graph

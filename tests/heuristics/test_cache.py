@@ -61,9 +61,9 @@ def test_a_full_disk_runs_uncached(toy):
 
 def test_the_proofs_kernels_depend_on_the_helpers_in_another_package(tmp_path):
     def stamp(folder, edit):
-        for name in ("nwexact/exact/dp.py", "heuristics/chance.py"):
+        for name in ("nwexact/exact/states.py", "heuristics/chance.py"):
             (file := tmp_path / folder / name).parent.mkdir(parents=True)
             file.write_text((ROOT / name).read_text() + edit * name.startswith("heuristics"))
-        return sources_stamp("nwexact.exact.dp", tmp_path / folder / "nwexact/exact/dp.py")
+        return sources_stamp("nwexact.exact.states", tmp_path / folder / "nwexact/exact/states.py")
 
     assert stamp("one", "") == stamp("two", "") != stamp("three", "# edited")

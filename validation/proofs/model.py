@@ -87,8 +87,8 @@ def wholes(values: Any, name: str, least: int, most: int, count: int | None = No
 def _terms(line: Line, objective: str) -> Ints:
     """Each job's weight, due date, earliest end and latest end, as the objective sees them."""
     ones, is_dated = np.ones(len(line.times), dtype=np.int64), objective in ("tardiness", "late")
-    is_weighted = objective not in ("tct", "makespan") and line.weights is not None
-    weights = line.weights if is_weighted else ones * (objective != "makespan")
+    is_plain = objective in ("tct", "makespan")
+    weights = ones * (objective != "makespan") if is_plain or line.weights is None else line.weights
     due = 0 * ones if not is_dated else FOR_EVER * ones if line.due is None else line.due
     earliest = line.times.sum(axis=1) + (0 if line.release is None else line.release)
     return np.column_stack([weights, due, earliest, [line.latest_end(job) for job in range(len(ones))]])

@@ -191,7 +191,7 @@ def _merge(graph: Graph, names: Ints, table: Ints, out: Graph) -> int:
 
 def refined(setting: Setting, graph: Graph, limit: int, watch: Ints, room: float) -> Graph | None:
     """Without the arcs that no walk within `limit` takes. None if no walk is left."""
-    most = int((room - 30 * graph.nodes) / 60)
+    most = int(min((room - 30 * graph.nodes) / 60, 2**30))  # arcs are numbered in 32 bits
     ahead, arcs = to_go(setting, graph), min(max(2 * len(graph.head), 2**18), most)
     while ahead[0, BEST] <= limit:
         if arcs < 2:

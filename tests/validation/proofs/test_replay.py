@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import nwexact
-from nwexact.exact import dp, subproblem
-from nwexact.exact import proof as proving
+from nwexact.exact import dp, subproblem, widening
 from nwexact.instance import shop_of
 from nwexact.methods import auto
 from support import FIXTURES, branches_of, dated_plan, needs_a_search, needs_a_tree, optimum_of, run_cli, small_instance
@@ -104,7 +103,7 @@ def prune_too_much(monkeypatch):
 def lose_a_branch(monkeypatch):
     needs_a_tree(monkeypatch)
     whole = subproblem.allowed_by
-    monkeypatch.setattr(proving, "BEAM_WIDTH", 0)
+    monkeypatch.setattr(widening, "BEAM_WIDTH", 0)
     monkeypatch.setattr(subproblem, "allowed_by", lambda choices, kinds: whole(choices, kinds) & (len(choices) == 0))
 
 
