@@ -12,6 +12,7 @@ from nwexact.outputs.tables import Figure, Table
 from nwexact.outputs.timetable import SECONDS, Clock, job_table, schedule_of, show_lateness, show_time
 from nwexact.shop.moments import bare_name
 from nwexact.shop.solution import Solution
+from nwexact.shop.units import brief
 
 MOST_DRAWN_OPERATIONS = 250_000
 MOST_MACHINE_COLUMNS = 10  # that a printed timetable has room for
@@ -66,9 +67,9 @@ def floor_table(solution: Solution, clock: Clock) -> Table:
         for row, starts in zip(table.rows, schedule.starts[:, 1:].tolist(), strict=True):
             row[3:3] = map(cell, starts)
     times = [cell.text for row in table.rows for cell in row if isinstance(cell, Figure) and ":" in cell.text]
-    if clock.start and all(text.endswith(":00") for text in times):  # seconds would only be in the way
-        table.rows = [
-            [Figure(None, cell.text.removesuffix(":00")) if isinstance(cell, Figure) else cell for cell in row]
-            for row in table.rows
-        ]
+    needless = ":00" if clock.start and all(text.endswith(":00") for text in times) else ""  # seconds
+    table.rows = [
+        [Figure(None, brief(cell.text).removesuffix(needless)) if isinstance(cell, Figure) else cell for cell in row]
+        for row in table.rows
+    ]
     return table

@@ -12,7 +12,7 @@ from nwexact.outputs.timetable import Clock
 from nwexact.shop.solution import Solution
 
 CHART_FOLDER = Path(__file__).with_name("chart")
-STYLES = ("base.css", "chart.css", "saved.css")
+STYLES = ("base.css", "chart.css", "marks.css", "saved.css")
 OPENING = 'import "chart/saved.js";'
 
 

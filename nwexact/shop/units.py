@@ -19,6 +19,7 @@ MILLISECONDS = {
     "milliseconds": 1,
 }
 LARGEST_TIME = 1e290  # still finite in any unit
+BRIEF_DECIMALS = 3
 LONGEST_VALUE, LONGEST_NAME = 40, 60  # in a message
 
 
@@ -83,6 +84,19 @@ def format_time(value: float, clock: bool = False) -> str:
     seconds, milliseconds = divmod(round(value * 1000), 1000)
     fraction = f".{milliseconds:03}".rstrip("0").rstrip(".")
     return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}{fraction}"
+
+
+def brief(figure: str) -> str:
+    """A written number with an endless fraction cut short, as when 23 minutes are counted in hours.
+
+    >>> brief("1,001.38333333333 hours"), brief("0.000125")
+    ('1,001.383 hours', '0.000125')
+    """
+    endless = re.match(r"[\d,]+\.(0*)\d{7,}", figure)
+    if not endless:
+        return figure
+    decimals = BRIEF_DECIMALS + len(endless[1]) * endless[0].startswith("0.")
+    return format_time(round(float(endless[0].replace(",", "")), decimals)) + figure[endless.end() :]
 
 
 def counted(number: int, noun: str) -> str:

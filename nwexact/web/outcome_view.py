@@ -8,6 +8,7 @@ from nwexact.outputs.escaping import one_line
 from nwexact.result import Result, solution_of
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.solution import Solution
+from nwexact.shop.units import brief
 from nwexact.web.desk import Desk
 from nwexact.web.outcome import Outcome
 from nwexact.web.sheet_view import plain_note
@@ -25,7 +26,7 @@ def cost(outcome: Outcome, result: Result, against: Result, called: str = "the b
     amount = outcome.shop.show_value(abs(exact.numerator if exact.denominator == 1 else float(exact)), result.objective)
     share = f" ({_percent(100 * float(abs(exact)) / against.value)})" if abs(exact) < against.value else ""
     tone, than = ("worse", "more") if exact > 0 else ("better", "less")
-    return {"tone": tone, "text": f"{amount}{share} {than} {OBJECTIVES[result.objective].label} than {called}"}
+    return {"tone": tone, "text": f"{brief(amount)}{share} {than} {OBJECTIVES[result.objective].label} than {called}"}
 
 
 def cost_of_move(desk: Desk, row: int, position: int) -> dict[str, str]:
@@ -53,12 +54,12 @@ def _figures(outcome: Outcome, solution: Solution) -> list[list[str]]:
     shop, end = solution.shop, solution.deliveries[-1].end
     label, bound = solution.objective.label.capitalize(), solution.show_value(solution.lower_bound)
     unit = f" {outcome.clock.unit}" if outcome.clock.unit and not (shop.clock or solution.objective.weighted) else ""
-    figures = [[label, solution.show_value(solution.value) + unit, f"Lower bound {bound}"]]
+    figures = [[label, brief(solution.show_value(solution.value)) + unit, f"Lower bound {brief(bound)}"]]
     moment = outcome.clock.at(end)
     finish = (
         shop.show_length(end) if isinstance(moment, int | float) else f"{moment:%a} {moment.day} {moment:%b, %H:%M}"
     )
-    figures.append(["Last job ends", finish, ""])
+    figures.append(["Last job ends", brief(finish), ""])
     if solution.has_due_dates:
         count, _, which = solution.facts()["Late jobs"].partition(": ")
         figures.append(["Late jobs", count, one_line(which)])
@@ -67,7 +68,11 @@ def _figures(outcome: Outcome, solution: Solution) -> list[list[str]]:
     else:
         change = f"{_percent(abs(gain))} {'better' if gain > 0 else 'worse'}" if gain else "no gain"
         figures.append(
-            ["Against the sheet's order", change, f"That order gives {solution.show_value(solution.input_order_value)}"]
+            [
+                "Against the sheet's order",
+                change,
+                f"That order gives {brief(solution.show_value(solution.input_order_value))}",
+            ]
         )
     return figures
 

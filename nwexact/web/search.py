@@ -13,6 +13,7 @@ from nwexact.methods.table import find_method
 from nwexact.result import Progress, Result
 from nwexact.runs.settings import Settings
 from nwexact.shop.solution import gap_percent
+from nwexact.shop.units import brief
 from nwexact.solving import run_method
 from nwexact.web.choices import Choices
 
@@ -69,8 +70,8 @@ class Search:
         if self._gains:
             (_, value, bound), objective = self._gains[-1], self.choices.objective
             figures = {
-                "value": self._shop.show_value(value, objective),
-                "bound": self._shop.show_value(bound, objective),
+                "value": brief(self._shop.show_value(value, objective)),
+                "bound": brief(self._shop.show_value(bound, objective)),
             }
             figures["gap"] = f"{gap_percent(value, bound):.3g}%"
         compiling = time.perf_counter() - self._began_on_the_wall - seconds > NOTICED_SECONDS

@@ -7,7 +7,8 @@ const OFFSET = 14; // pixels from the pointer
 
 function linesOf(schedule, times, { position, machine, closure }) {
   const between = (start, end) => `${times.moment(start)} to ${times.moment(end)}`;
-  if (closure) return [`${schedule.machines[closure[2]] ?? "The line"} is closed`, ["When", between(closure[0], closure[1])]];
+  if (closure)
+    return [`${schedule.machines[closure[2]] ?? "The line"} is closed`, ["When", between(closure[0], closure[1])]];
   const job = schedule.jobs[position];
   const [start, end, setup] = [job.edges[machine], job.edges[machine + 1], job.setups?.[machine]];
   return [

@@ -17,7 +17,11 @@ export function machineRow(schedule) {
 }
 
 function picture(scale, height, ...children) {
-  return svg("svg", { width: scale.width, height, viewBox: `0 0 ${scale.width} ${height}`, "aria-hidden": "true" }, children);
+  return svg(
+    "svg",
+    { width: scale.width, height, viewBox: `0 0 ${scale.width} ${height}`, "aria-hidden": "true" },
+    children,
+  );
 }
 
 export function axis(scale) {
@@ -31,15 +35,24 @@ export function axis(scale) {
 
 function backdrop(schedule, scale, height) {
   const closed = new Shapes();
-  for (const [start, end, machine] of schedule.closed) if (machine === null) closed.add("closed", scale.span(start, end), 0, height);
+  for (const [start, end, machine] of schedule.closed)
+    if (machine === null) closed.add("closed", scale.span(start, end), 0, height);
   const grid = scale.ticks.map(({ time }) => `M${Math.round(scale.x(time)) + 0.5} 0v${height}`).join("");
   return [closed.elements(), svg("path", { class: "grid", d: grid })];
 }
 
 function hatched([left, right], top, height) {
-  const strokes = Array.from({ length: Math.ceil((right - left + height) / HATCH_STEP) }, (_, index) => `M${index * HATCH_STEP} 0l${-height} ${height}`);
+  const strokes = Array.from(
+    { length: Math.ceil((right - left + height) / HATCH_STEP) },
+    (_, index) => `M${index * HATCH_STEP} 0l${-height} ${height}`,
+  );
   const size = { width: Math.max(1, right - left), height };
-  return svg("svg", { x: left, y: top, ...size, class: "machine-closed" }, svg("rect", size), svg("path", { d: strokes.join("") }));
+  return svg(
+    "svg",
+    { x: left, y: top, ...size, class: "machine-closed" },
+    svg("rect", size),
+    svg("path", { d: strokes.join("") }),
+  );
 }
 
 function parted(span) {
@@ -62,7 +75,13 @@ export function machineRows(schedule, scale, selected = null) {
     schedule.machines.forEach((_, machine) => {
       const [top, span] = [machine * row + gap, parted(scale.span(edges[machine], edges[machine + 1]))];
       bars.add("work", span, top, height, colour);
-      if (setups) bars.add("setup", scale.span(edges[machine] - setups[machine], edges[machine]), top + 0.3 * height, 0.4 * height);
+      if (setups)
+        bars.add(
+          "setup",
+          scale.span(edges[machine] - setups[machine], edges[machine]),
+          top + 0.3 * height,
+          0.4 * height,
+        );
       if (late) marks.add("late", span, top + height - 3, 3);
       if (position === selected) marks.add("chosen", span, top, height);
       labels.push(barLabel(span, top + height / 2, texts));
@@ -80,7 +99,8 @@ export function machineRows(schedule, scale, selected = null) {
 function dueMark(scale, due, y) {
   const x = scale.x(due);
   if (x < 0) return svg("path", { class: "due beyond", d: `M1 ${y}l${1.5 * MARK} ${-MARK}v${2 * MARK}z` });
-  if (x > scale.width) return svg("path", { class: "due beyond", d: `M${scale.width - 1} ${y}l${-1.5 * MARK} ${-MARK}v${2 * MARK}z` });
+  if (x > scale.width)
+    return svg("path", { class: "due beyond", d: `M${scale.width - 1} ${y}l${-1.5 * MARK} ${-MARK}v${2 * MARK}z` });
   return svg("path", { class: "due", d: `M${x - MARK} ${y}l${MARK} ${-MARK}l${MARK} ${MARK}l${-MARK} ${MARK}z` });
 }
 
@@ -97,7 +117,7 @@ export function jobRows(schedule, scale, first, end, selected = null) {
     });
     const setup = job.setups?.[0] ?? 0;
     bars.add("setup", scale.span(startOf(job) - setup, startOf(job)), top + 0.3 * height, 0.4 * height);
-    if (job.late) marks.add("late", scale.span(job.due, endOf(job)), top + height - 2, 3);
+    if (job.late) marks.add("late", scale.span(job.due, endOf(job)), top + height - 4, 3);
     if (job.due !== null) labels.push(dueMark(scale, job.due, middle));
     if (first + index === selected) marks.add("chosen", scale.span(startOf(job), endOf(job)), top, height);
   });

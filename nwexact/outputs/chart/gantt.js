@@ -32,7 +32,13 @@ export class Gantt {
     this.heads = ["By machine", "By job"].map((title) => ({ title, names: part("names"), plot: part("plot") }));
     this.line = html("div", { class: "drop-line upright", hidden: true });
     const [above, below] = this.heads.map(({ names, plot }) => part("band head", names, plot));
-    this.body = part("body", above, part("panel machines", part("band", this.machineNames, this.machinePlot)), below, this.list.element);
+    this.body = part(
+      "body",
+      above,
+      part("panel machines", part("band", this.machineNames, this.machinePlot)),
+      below,
+      this.list.element,
+    );
     this.strip = part("band head strip", part("names quiet", "Overview"), part("plot", this.overview.element));
     element.classList.add("gantt");
     fill(element, part("on-screen", part("bar", this.legend, tools(this)), this.strip, this.body), printable(this));
@@ -102,7 +108,9 @@ export class Gantt {
   followRows() {
     const { jobs } = this.schedule;
     const between = (edgeOf, position) => {
-      const [upper, lower] = [Math.floor(position), Math.ceil(position)].map((at) => edgeOf(jobs[clamp(at, 0, jobs.length - 1)]));
+      const [upper, lower] = [Math.floor(position), Math.ceil(position)].map((at) =>
+        edgeOf(jobs[clamp(at, 0, jobs.length - 1)]),
+      );
       return upper + (position % 1) * (lower - upper);
     };
     const [start, end] = [between(startOf, this.list.top), between(endOf, this.list.top + ROWS_IN_SIGHT - 1)];
@@ -138,7 +146,8 @@ export class Gantt {
     const { jobs } = this.schedule;
     this.list.markGap(position);
     this.line.hidden = position === null || machine === null;
-    if (!this.line.hidden) this.line.style.left = px(this.scale.x(jobs[position]?.edges[machine] ?? jobs.at(-1).edges[machine + 1]));
+    if (!this.line.hidden)
+      this.line.style.left = px(this.scale.x(jobs[position]?.edges[machine] ?? jobs.at(-1).edges[machine + 1]));
   }
 
   drawSoon() {

@@ -13,7 +13,11 @@ export class JobList {
   rows = html("div", { class: "band rows" }, this.names, this.plot);
   line = html("div", { class: "drop-line", hidden: true });
   whole = html("div", { class: "whole" }, this.rows, this.line);
-  element = html("div", { class: "panel jobs", role: "listbox", tabindex: 0, "aria-label": "The jobs in order" }, this.whole);
+  element = html(
+    "div",
+    { class: "panel jobs", role: "listbox", tabindex: 0, "aria-label": "The jobs in order" },
+    this.whole,
+  );
 
   /** `onScroll` is told whether it was the user who scrolled. */
   constructor(onScroll) {
@@ -58,7 +62,11 @@ export class JobList {
     const end = Math.min(this.count, first + ROWS_IN_SIGHT + 2 * SPARE_ROWS);
     const names = Array.from({ length: end - first }, (_, index) => {
       const position = first + index;
-      const place = { "aria-posinset": position + 1, "aria-setsize": this.count, "aria-selected": `${position === selected}` };
+      const place = {
+        "aria-posinset": position + 1,
+        "aria-setsize": this.count,
+        "aria-selected": `${position === selected}`,
+      };
       return jobName(schedule, position, { role: "option", id: `job-${position}`, ...place });
     });
     this.rows.style.top = px(first * JOB_ROW);

@@ -5,7 +5,9 @@ import { JOB_ROW, machineRow } from "./drawing.js";
 
 export function machineNames(schedule) {
   const style = { height: px(machineRow(schedule)) };
-  return schedule.machines.map((name) => html("div", { class: "name machine", style, title: name }, html("span", { class: "text" }, name)));
+  return schedule.machines.map((name) =>
+    html("div", { class: "name machine", style, title: name }, html("span", { class: "text" }, name)),
+  );
 }
 
 export function jobName(schedule, position, attributes = {}) {
@@ -35,5 +37,7 @@ export function legend({ jobs, closed }) {
     ["beyond", "Due out of sight", jobs.some((job) => job.due !== null)],
     ["late", "Late", jobs.some((job) => job.late)],
   ];
-  return entries.map(([look, text, isUsed]) => isUsed && html("span", { class: "entry" }, html("i", { class: `key ${look}` }), text));
+  return entries.map(
+    ([look, text, isUsed]) => isUsed && html("span", { class: "entry" }, html("i", { class: `key ${look}` }), text),
+  );
 }

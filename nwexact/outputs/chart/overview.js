@@ -17,7 +17,10 @@ export class Overview {
       this.element.setPointerCapture(event.pointerId);
       follow(event);
     });
-    this.element.addEventListener("pointermove", (event) => this.element.hasPointerCapture(event.pointerId) && follow(event));
+    this.element.addEventListener(
+      "pointermove",
+      (event) => this.element.hasPointerCapture(event.pointerId) && follow(event),
+    );
   }
 
   draw({ jobs }, times, end, width) {

@@ -8,10 +8,19 @@ import { endOf, startOf } from "./scale.js";
 const NEAR = 2; // pixels, within which a thin bar counts as hit
 const WHEEL_DOUBLING = 250; // of a wheel's travel, for twice the zoom
 const PAN_SHARE = 0.2; // of the width, for an arrow key
-export const STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -ROWS_IN_SIGHT, PageDown: ROWS_IN_SIGHT, Home: -Infinity, End: Infinity };
+export const STEPS = {
+  ArrowUp: -1,
+  ArrowDown: 1,
+  PageUp: -ROWS_IN_SIGHT,
+  PageDown: ROWS_IN_SIGHT,
+  Home: -Infinity,
+  End: Infinity,
+};
 
 function closureAt(schedule, time, machine) {
-  const closure = schedule.closed.find(([start, end, own]) => start <= time && time <= end && [null, machine].includes(own));
+  const closure = schedule.closed.find(
+    ([start, end, own]) => start <= time && time <= end && [null, machine].includes(own),
+  );
   return closure && { closure };
 }
 
@@ -20,7 +29,8 @@ function onMachines(chart, event) {
   const time = chart.timeAt(event);
   const machine = Math.floor((event.clientY - chart.machinePlot.getBoundingClientRect().top) / machineRow(schedule));
   for (const near of [0, scale.time(NEAR) - scale.from]) {
-    const covers = ({ edges, setups }) => edges[machine] - (setups?.[machine] ?? 0) - near <= time && time <= edges[machine + 1] + near;
+    const covers = ({ edges, setups }) =>
+      edges[machine] - (setups?.[machine] ?? 0) - near <= time && time <= edges[machine + 1] + near;
     const position = schedule.jobs.findIndex(covers);
     if (position >= 0) return { position, machine, canGrab: true };
   }
@@ -49,7 +59,9 @@ function panWhileHeld(chart, down) {
 }
 
 function onWheel(chart, event) {
-  const sideways = event.shiftKey ? event.deltaX + event.deltaY : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
+  const sideways = event.shiftKey
+    ? event.deltaX + event.deltaY
+    : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
   if (event.ctrlKey || event.metaKey) chart.zoom(2 ** (-event.deltaY / WHEEL_DOUBLING), chart.timeAt(event));
   else if (sideways) chart.panTo(chart.scale.time(sideways));
   else return;
@@ -57,7 +69,11 @@ function onWheel(chart, event) {
 }
 
 function onKey(chart, event) {
-  const [{ from, to }, sideways, zoom] = [chart, { ArrowLeft: -1, ArrowRight: 1 }[event.key], { "+": 2, "=": 2, "-": 0.5 }[event.key]];
+  const [{ from, to }, sideways, zoom] = [
+    chart,
+    { ArrowLeft: -1, ArrowRight: 1 }[event.key],
+    { "+": 2, "=": 2, "-": 0.5 }[event.key],
+  ];
   if (event.altKey || event.ctrlKey || event.metaKey) return;
   if (event.key in STEPS && !event.shiftKey) chart.goTo((chart.selected ?? -1) + STEPS[event.key]);
   else if (sideways) chart.panTo(from + sideways * PAN_SHARE * (to - from));

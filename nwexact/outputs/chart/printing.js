@@ -12,7 +12,12 @@ const MOST_JOB_ROWS = 150; // a longer plan is printed by machine alone, as the 
 const JOBS_BY_MACHINE = 50; // in a stretch of such a plan
 
 function band(names, plot, look = "") {
-  return html("div", { class: `band ${look}` }, html("div", { class: "names" }, names), html("div", { class: "plot" }, plot));
+  return html(
+    "div",
+    { class: `band ${look}` },
+    html("div", { class: "names" }, names),
+    html("div", { class: "plot" }, plot),
+  );
 }
 
 function stretch(schedule, times, first, end) {
@@ -41,7 +46,11 @@ export function printable(chart) {
     const pages = Math.ceil(count / jobsInAStretch(schedule));
     const edge = (page) => Math.round((page * count) / pages);
     const stretches = Array.from({ length: pages }, (_, page) => stretch(schedule, times, edge(page), edge(page + 1)));
-    fill(element, html("div", { class: "legend" }, legend(schedule)), stretches.map((halves) => html("div", { class: "stretch" }, halves)));
+    fill(
+      element,
+      html("div", { class: "legend" }, legend(schedule)),
+      stretches.map((halves) => html("div", { class: "stretch" }, halves)),
+    );
   });
   addEventListener("afterprint", () => fill(element));
   return element;

@@ -16,6 +16,8 @@ export class Shapes {
   }
 
   elements() {
-    return [...this.paths.values()].map(({ look, colour, parts }) => svg("path", { class: look, fill: colour, d: parts.join("") }));
+    return [...this.paths.values()].map(({ look, colour, parts }) =>
+      svg("path", { class: look, fill: colour, d: parts.join("") }),
+    );
   }
 }

@@ -3,12 +3,29 @@
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const WEEK = 7 * DAY;
 const A_MONDAY = 4 * DAY; // in seconds since 1970
-const CLOCK_STEPS = [1, 5, 15, 30, MINUTE, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, WEEK];
+const CLOCK_STEPS = [
+  1,
+  5,
+  15,
+  30,
+  MINUTE,
+  5 * MINUTE,
+  15 * MINUTE,
+  30 * MINUTE,
+  HOUR,
+  2 * HOUR,
+  3 * HOUR,
+  6 * HOUR,
+  12 * HOUR,
+  DAY,
+  2 * DAY,
+  WEEK,
+];
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 const two = (number) => String(number).padStart(2, "0");
-const plain = (number) => number.toLocaleString("en", { maximumSignificantDigits: 12 });
+const plain = (number) => number.toLocaleString("en", Math.abs(number) < 1 ? { maximumSignificantDigits: 4 } : {});
 const day = (date) => `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 const isMidnight = (date) => date.getTime() % (1000 * DAY) === 0;
 
@@ -49,7 +66,7 @@ export class Times {
   }
 
   length(time) {
-    return this.durations ? duration(time) : `${plain(Number(time.toPrecision(9)))} ${this.unit ?? ""}`.trim();
+    return this.durations ? duration(time) : `${plain(time)} ${this.unit ?? ""}`.trim();
   }
 
   /** What a row of ticks leaves unsaid: the day that it starts on, or its unit. */

@@ -8,7 +8,8 @@ const SCROLL_RATE = 0.25; // of how far the pointer is past the edge, in each fr
 function targetOf(chart, found, pointer) {
   if (found.isRow) return chart.list.positionAt(pointer.clientY);
   const [time, { machine }] = [chart.timeAt(pointer), found];
-  const isBefore = ({ edges }, position) => position !== found.position && (edges[machine] + edges[machine + 1]) / 2 < time;
+  const isBefore = ({ edges }, position) =>
+    position !== found.position && (edges[machine] + edges[machine + 1]) / 2 < time;
   return chart.schedule.jobs.filter(isBefore).length;
 }
 
@@ -28,7 +29,10 @@ export function drag(chart, found, down, { onHover, onEnd }) {
   function follow() {
     const now = targetOf(chart, found, pointer);
     if (now !== target) onHover((target = now));
-    chart.markGap(target === found.position ? null : target + (target > found.position), found.isRow ? null : found.machine);
+    chart.markGap(
+      target === found.position ? null : target + (target > found.position),
+      found.isRow ? null : found.machine,
+    );
   }
 
   function eachFrame() {

@@ -13,13 +13,22 @@ const KINDS = {
 
 function entry({ kind, name, parts, part, machine, index }, machines) {
   const change = (keywords) => act("change_extra", { index, ...keywords });
-  const targets = [["", "On every machine"], ...[...new Set([...machines, machine ?? []].flat())].map((one) => [one, `On ${one}`])];
+  const targets = [
+    ["", "On every machine"],
+    ...[...new Set([...machines, machine ?? []].flat())].map((one) => [one, `On ${one}`]),
+  ];
   return html(
     "div",
     { class: "row entry" },
     html("span", { class: "file" }, name),
-    parts.length > 0 && select(`Sheet of ${name}`, [...parts.entries()], part, (chosen) => change({ part: chosen }), { id: `part-${index}` }),
-    kind === "changeovers" && select(`Machine for ${name}`, targets, machine ?? "", (chosen) => change({ machine: chosen }), { id: `on-${index}` }),
+    parts.length > 0 &&
+      select(`Sheet of ${name}`, [...parts.entries()], part, (chosen) => change({ part: chosen }), {
+        id: `part-${index}`,
+      }),
+    kind === "changeovers" &&
+      select(`Machine for ${name}`, targets, machine ?? "", (chosen) => change({ machine: chosen }), {
+        id: `on-${index}`,
+      }),
     button("Remove", () => act("remove_extra", { index }), { "aria-label": `Remove ${name}`, class: "link" }),
   );
 }
@@ -32,7 +41,8 @@ function adders(kind, title, parts, part) {
     { class: "row" },
     button("Add a file", () => chooseFile(kind), { "aria-label": `Add a file of ${noun}`, id: `add-${kind}` }),
     button("Paste", () => pasteCells(kind), { "aria-label": `Paste ${noun}` }),
-    parts.length > 0 && select(`Use a sheet as ${noun}`, sheets, "", (chosen) => act("add_sheet", { kind, part: chosen })),
+    parts.length > 0 &&
+      select(`Use a sheet as ${noun}`, sheets, "", (chosen) => act("add_sheet", { kind, part: chosen })),
   );
 }
 
@@ -40,7 +50,13 @@ export const showExtras = whenChanged(({ extras, machines, parts, part }) => {
   const rows = Object.entries(KINDS).map(([kind, [title, hint]]) => {
     const own = extras.map((extra, index) => ({ ...extra, index })).filter((extra) => extra.kind === kind);
     const held = own.length ? own.map((extra) => entry(extra, machines)) : html("span", { class: "quiet" }, hint);
-    return html("div", { class: "extra", "data-kind": kind }, html("b", {}, title), html("div", { class: "held" }, held), adders(kind, title, parts, part));
+    return html(
+      "div",
+      { class: "extra", "data-kind": kind },
+      html("b", {}, title),
+      html("div", { class: "held" }, held),
+      adders(kind, title, parts, part),
+    );
   });
   fill(byId("extras"), rows);
 });

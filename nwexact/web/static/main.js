@@ -11,7 +11,8 @@ onState((state) => {
   const { sheet, outcome } = state;
   showAlert("");
   document.title = sheet ? `${sheet.name} - nwexact` : "nwexact";
-  for (const [id, isShown] of Object.entries({ welcome: !sheet, sheet, aim: sheet, outcome })) byId(id).hidden = !isShown;
+  for (const [id, isShown] of Object.entries({ welcome: !sheet, sheet, aim: sheet, outcome }))
+    byId(id).hidden = !isShown;
   if (!sheet) return;
   showSheet(sheet);
   showSettings(sheet.settings);

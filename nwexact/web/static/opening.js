@@ -56,7 +56,8 @@ addEventListener("paste", (event) => {
 });
 
 function markTarget(target) {
-  for (const marked of document.querySelectorAll(".is-target")) if (marked !== target) marked.classList.remove("is-target");
+  for (const marked of document.querySelectorAll(".is-target"))
+    if (marked !== target) marked.classList.remove("is-target");
   target?.classList.add("is-target");
 }
 

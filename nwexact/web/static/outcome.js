@@ -16,13 +16,32 @@ let kept = keep("chart", () => chart.schedule && { run: shown.run, view: chart.v
 
 function drawTimetable() {
   const [[headings, ...rows], jobs] = [shown.timetable, shown.chart?.jobs];
-  const line = (tag, cells, look) => html("tr", { class: look }, cells.map((text) => html(tag, {}, text)));
-  const body = () => html("tbody", {}, rows.map((cells, position) => line("td", cells, jobs?.[position].late && "late")));
-  fill(byId("times").lastElementChild, byId("times").open && html("table", {}, html("thead", {}, line("th", headings)), body()));
+  const line = (tag, cells, look) =>
+    html(
+      "tr",
+      { class: look },
+      cells.map((text) => html(tag, {}, text)),
+    );
+  const body = () =>
+    html(
+      "tbody",
+      {},
+      rows.map((cells, position) => line("td", cells, jobs?.[position].late && "late")),
+    );
+  fill(
+    byId("times").lastElementChild,
+    byId("times").open && html("table", {}, html("thead", {}, line("th", headings)), body()),
+  );
 }
 
 function figure([label, value, remark]) {
-  return html("div", {}, html("dt", {}, label), html("dd", {}, value), html("dd", { class: "remark", title: remark }, remark));
+  return html(
+    "div",
+    {},
+    html("dt", {}, label),
+    html("dd", {}, value),
+    html("dd", { class: "remark", title: remark }, remark),
+  );
 }
 
 export const showOutcome = whenChanged((outcome) => {
@@ -34,7 +53,10 @@ export const showOutcome = whenChanged((outcome) => {
   fill(byId("quality"), html("span", { class: verdict.tone }, `${verdict.text}.`), pinCost && ` The pins: ${pinCost}.`);
   byId("stale").hidden = !outcome.isStale;
   fill(byId("figures"), outcome.figures.map(figure));
-  fill(byId("outcome-notes"), outcome.notes.map((note) => html("li", {}, note)));
+  fill(
+    byId("outcome-notes"),
+    outcome.notes.map((note) => html("li", {}, note)),
+  );
   byId("undrawn").hidden = Boolean(outcome.chart);
   byId("what-if").hidden = !outcome.chart;
   if (outcome.chart) {

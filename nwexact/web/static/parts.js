@@ -6,7 +6,8 @@ export const byId = (id) => document.getElementById(id);
 
 /** Listen for clicks on each element with the attribute data-`name`. The handler gets its value. */
 export function onClicks(name, handler) {
-  for (const element of document.querySelectorAll(`[data-${name}]`)) element.addEventListener("click", () => handler(element.dataset[name]));
+  for (const element of document.querySelectorAll(`[data-${name}]`))
+    element.addEventListener("click", () => handler(element.dataset[name]));
 }
 
 /** `choices` are pairs of a value and its text. */

@@ -20,10 +20,15 @@ const REMEDIES = [
   [/--dates/, setting("The day comes first", { dates: "dmy" })],
   [/--dates/, setting("The month comes first", { dates: "mdy" })],
   [/drop --skip-hidden/, setting("Read what is hidden too", { skip_hidden: false })],
+  [/[Uu]se --transpose/, setting("Swap jobs and machines", { transpose: true, rows_are_jobs: false })],
+  [/--(no-)?header/, field("Say what the first row is", "[data-setting=header]")],
   [/--start/, field("Set the start", "#start")],
   [/--unit/, field("Set the unit", "#unit")],
   [/--encoding/, field("Set the encoding", "[data-setting=encoding]")],
-  [/--(ignore|machines|job-column|due|weight|release|deadline)\b/, advice("On this page, choose the role above the column.")],
+  [
+    /--(ignore|machines|job-column|due|weight|release|deadline)\b/,
+    advice("On this page, choose the role above the column."),
+  ],
 ];
 
 /** Show `message` in the element with this id, or hide that if there is none. */

@@ -1,14 +1,19 @@
 // Talk to the server. It holds all the state, and answers each change with the whole of it.
 
 const token = new URLSearchParams(location.search).get("token") ?? "";
-const UNREACHABLE = "nwexact does not answer. If it has ended, start it again with nwexact serve, and open the address that it prints.";
+const UNREACHABLE =
+  "nwexact does not answer. If it has ended, start it again with nwexact serve, and open the address that it prints.";
 
 const listeners = [];
 let queue = Promise.resolve();
 let waiting = 0;
 
 async function request(path, body) {
-  const options = { method: body === undefined ? "GET" : "POST", headers: { "x-nwexact-token": encodeURIComponent(token) }, body };
+  const options = {
+    method: body === undefined ? "GET" : "POST",
+    headers: { "x-nwexact-token": encodeURIComponent(token) },
+    body,
+  };
   const response = await fetch(`api/${path}`, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
   if (!response.ok) throw new Error((await response.json().catch(() => ({}))).error ?? UNREACHABLE);
   return response;

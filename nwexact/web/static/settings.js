@@ -17,7 +17,9 @@ function valueOf({ type, checked, value, dataset }) {
 function send(control) {
   const value = valueOf(control);
   typedIn.add(control);
-  act("choose_settings", { settings: { [control.dataset.setting]: value } }).finally(() => value === valueOf(control) && typedIn.delete(control));
+  act("choose_settings", { settings: { [control.dataset.setting]: value } }).finally(
+    () => value === valueOf(control) && typedIn.delete(control),
+  );
 }
 
 for (const control of controls) {
@@ -31,14 +33,18 @@ for (const type of ["blur", "change"]) {
 }
 
 const isText = (control) => control.type === "text" && typedIn.has(control);
-for (const [index, text] of keep("typed", () => controls.flatMap((one, index) => (isText(one) ? [[index, one.value]] : []))) ?? []) {
+for (const [index, text] of keep("typed", () =>
+  controls.flatMap((one, index) => (isText(one) ? [[index, one.value]] : [])),
+) ?? []) {
   controls[index].value = text;
   send(controls[index]);
 }
 
 function isBeingEdited(control) {
   const isUnsent = [...typedIn].some((one) => one.dataset.setting === control.dataset.setting);
-  return isUnsent || (control.type === "datetime-local" && (control === document.activeElement || control.validity.badInput));
+  return (
+    isUnsent || (control.type === "datetime-local" && (control === document.activeElement || control.validity.badInput))
+  );
 }
 
 export function showSettings(settings) {

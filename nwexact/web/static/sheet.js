@@ -12,13 +12,20 @@ const LAYOUTS = { job: "A row per job", machine: "A row per machine", operation:
 function layoutChooser(kind, settings) {
   const isOwn = settings.transpose || settings.rows_are_jobs;
   const choices = Object.entries(LAYOUTS).filter(([one]) => one !== "operation" || kind === one);
-  const choose = (chosen) => act("choose_settings", { settings: { transpose: chosen === "machine", rows_are_jobs: chosen === "job" } });
+  const choose = (chosen) =>
+    act("choose_settings", { settings: { transpose: chosen === "machine", rows_are_jobs: chosen === "job" } });
   const all = isOwn ? [...choices, ["", "As the sheet looks"]] : choices;
-  return select("Orientation", kind === "operation" ? all.filter(([one]) => one !== "machine") : all, kind, choose, { id: "layout" });
+  return select("Orientation", kind === "operation" ? all.filter(([one]) => one !== "machine") : all, kind, choose, {
+    id: "layout",
+  });
 }
 
 function matrixTurner(isTurned) {
-  return button(isTurned ? "Swap back" : "Swap jobs and machines", () => act("choose_settings", { settings: { transpose: !isTurned } }), { id: "layout" });
+  return button(
+    isTurned ? "Swap back" : "Swap jobs and machines",
+    () => act("choose_settings", { settings: { transpose: !isTurned } }),
+    { id: "layout" },
+  );
 }
 
 export const showSheet = whenChanged((sheet) => {
@@ -26,8 +33,16 @@ export const showSheet = whenChanged((sheet) => {
   fill(byId("summary"), html("b", {}, name), summary && html("span", { class: "quiet" }, summary));
   fill(
     byId("shape"),
-    parts.length > 0 && html("label", {}, "Sheet ", select("Sheet", [...parts.entries()], part, (chosen) => act("choose_sheet", { part: chosen }), { id: "part" })),
-    table?.kind in LAYOUTS ? layoutChooser(table.kind, settings) : (table?.kind || settings.transpose) && matrixTurner(Boolean(settings.transpose)),
+    parts.length > 0 &&
+      html(
+        "label",
+        {},
+        "Sheet ",
+        select("Sheet", [...parts.entries()], part, (chosen) => act("choose_sheet", { part: chosen }), { id: "part" }),
+      ),
+    table?.kind in LAYOUTS
+      ? layoutChooser(table.kind, settings)
+      : (table?.kind || settings.transpose) && matrixTurner(Boolean(settings.transpose)),
   );
   showProblem("problem", isOfCalendar(problem) ? null : problem);
   showTable({ table, plan: `${name} ${part} ${table?.kind}` });
@@ -38,6 +53,9 @@ export const showSheet = whenChanged((sheet) => {
     table?.canShowMore && button("Show them", () => act("show_all_rows"), { class: "link" }),
     sheet.hasOwnRoles && button("Undo my changes to the roles", () => act("forget_roles"), { class: "link" }),
   );
-  fill(byId("notes"), sheet.notes.map((note) => html("li", {}, note)));
+  fill(
+    byId("notes"),
+    sheet.notes.map((note) => html("li", {}, note)),
+  );
   showExtras({ extras, machines, parts, part });
 });

@@ -6,7 +6,8 @@ import { isOfCalendar, showProblem } from "./problems.js";
 import { act, ask, refresh } from "./server.js";
 
 const POLL_MILLISECONDS = 200;
-const COMPILING = "The first run prepares the solver for this computer, which takes up to half a minute and is not counted.";
+const COMPILING =
+  "The first run prepares the solver for this computer, which takes up to half a minute and is not counted.";
 const NO_DUE_DATES = "This aim needs due dates. Give a column the role Due date, or choose another aim.";
 
 let timer = null;
@@ -22,7 +23,8 @@ export async function solve(keywords = {}) {
 function showProgress({ value, bound, gap, seconds, limit, compiling }) {
   for (const [name, text] of Object.entries({ value, bound, gap })) byId(`live-${name}`).textContent = text ?? "\u2026";
   byId("search").querySelector("progress").value = seconds / limit;
-  byId("live-time").textContent = `${Math.floor(Math.min(seconds, limit))} of at most ${limit} s. ${compiling ? COMPILING : ""}`;
+  byId("live-time").textContent =
+    `${Math.floor(Math.min(seconds, limit))} of at most ${limit} s. ${compiling ? COMPILING : ""}`;
   clearTimeout(timer);
   timer = setTimeout(poll, POLL_MILLISECONDS);
 }
@@ -52,7 +54,8 @@ export function showSolving({ sheet, search, failure }) {
 
 /** Once a search is over, bring its answer into sight. */
 export function revealAnswer({ search, failure, outcome }) {
-  if (isAwaited && !search && (failure || outcome)) byId(failure ? "hindrance" : "outcome").scrollIntoView({ block: failure ? "center" : "start" });
+  if (isAwaited && !search && (failure || outcome))
+    byId(failure ? "hindrance" : "outcome").scrollIntoView({ block: failure ? "center" : "start" });
   isAwaited = Boolean(search);
 }
 

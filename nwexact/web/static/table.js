@@ -35,7 +35,11 @@ const LEFT_OUT = ["ignore", "total"];
 const WORDS = ["job", "family", "station"]; // whose cells line up on the left
 
 function remark({ role, unit, looksLike, inDoubt }, index) {
-  if (inDoubt) return button("Confirm", () => act("choose_role", { column: index, role }), { class: "doubt", title: "These numbers may not be times on a machine" });
+  if (inDoubt)
+    return button("Confirm", () => act("choose_role", { column: index, role }), {
+      class: "doubt",
+      title: "These numbers may not be times on a machine",
+    });
   if (looksLike === "family") return "used only with changeovers";
   return FOR_OTHER_AIMS.includes(looksLike) ? "not used for this aim" : (unit ?? MEANINGS[role]);
 }
@@ -44,8 +48,15 @@ function roleCell(column, index) {
   const { role, offered, heading, inDoubt } = column;
   const choices = [...new Set([...offered, role])].map((one) => [one, ROLES[one]]);
   const choose = (chosen) => act("choose_role", { column: index, role: chosen });
-  const control = offered.length ? select(`Role of ${heading}`, choices, role, choose, { id: `role-${index}` }) : html("b", {}, ROLES[role]);
-  return html("td", { class: `role of-${role}${inDoubt ? " in-doubt" : ""}` }, control, html("small", {}, remark(column, index)));
+  const control = offered.length
+    ? select(`Role of ${heading}`, choices, role, choose, { id: `role-${index}` })
+    : html("b", {}, ROLES[role]);
+  return html(
+    "td",
+    { class: `role of-${role}${inDoubt ? " in-doubt" : ""}` },
+    control,
+    html("small", {}, remark(column, index)),
+  );
 }
 
 function looks(column) {
@@ -57,7 +68,11 @@ function bodyRow({ number, cells, leftOut, followsGap }, columns, fault) {
   const isFaulty = fault?.[0] === number;
   const shown = cells.map((text, index) => {
     const isFault = isFaulty && [index, null].includes(fault[1]);
-    return html("td", { class: isFault ? "fault" : looks(columns[index]), "aria-describedby": isFault && "problem" }, text);
+    return html(
+      "td",
+      { class: isFault ? "fault" : looks(columns[index]), "aria-describedby": isFault && "problem" },
+      text,
+    );
   });
   const marks = { class: leftOut && "left-out", title: leftOut && "This row is left out" };
   const gap = followsGap && html("tr", {}, html("th", {}, "\u22ee"), html("td", { colspan: cells.length }));
@@ -71,8 +86,22 @@ function draw({ table, plan }) {
   if (!table) return;
   const { columns, rows, fault } = table;
   const headings = columns.map((column) => html("th", { scope: "col", class: looks(column) }, column.heading));
-  const head = columns.length > 0 && html("thead", {}, html("tr", {}, html("td"), columns.map(roleCell)), html("tr", {}, html("td"), headings));
-  const box = fill(byId("table"), html("table", {}, head, html("tbody", {}, rows.map((row) => bodyRow(row, columns, fault)))));
+  const head =
+    columns.length > 0 &&
+    html("thead", {}, html("tr", {}, html("td"), columns.map(roleCell)), html("tr", {}, html("td"), headings));
+  const box = fill(
+    byId("table"),
+    html(
+      "table",
+      {},
+      head,
+      html(
+        "tbody",
+        {},
+        rows.map((row) => bodyRow(row, columns, fault)),
+      ),
+    ),
+  );
   const marked = box.querySelector(".fault") ?? box.querySelector(".in-doubt");
   if (plan !== lastPlan) box.scrollTo(0, 0);
   lastPlan = plan;

@@ -18,6 +18,14 @@ byId("copy").addEventListener("click", async ({ target }) => {
 export function showCommand({ command, isSpeltOut, isProved, unsaved }) {
   byId("command").textContent = command;
   byId("copy").textContent = "Copy";
-  const savers = unsaved.map(({ name, index }) => [" ", button(`Save ${name}`, () => download(`input/${index}`), { class: "link" })]);
-  fill(byId("command-note"), isSpeltOut ? SPELT_OUT : isProved ? PROVED : UNPROVED, " Run it in the folder that holds the files.", savers);
+  const savers = unsaved.map(({ name, index }) => [
+    " ",
+    button(`Save ${name}`, () => download(`input/${index}`), { class: "link" }),
+  ]);
+  fill(
+    byId("command-note"),
+    isSpeltOut ? SPELT_OUT : isProved ? PROVED : UNPROVED,
+    " Run it in the folder that holds the files.",
+    savers,
+  );
 }

@@ -18,7 +18,9 @@ export class WhatIf {
     chart.list.element.addEventListener("keydown", (event) => this.onKey(event));
     byId("earlier").addEventListener("click", () => this.step(-1));
     byId("later").addEventListener("click", () => this.step(1));
-    byId("place").addEventListener("change", ({ target }) => this.move(this.chosen.row, () => Math.round(target.value) - 1));
+    byId("place").addEventListener("change", ({ target }) =>
+      this.move(this.chosen.row, () => Math.round(target.value) - 1),
+    );
     byId("pin").addEventListener("click", () => solve({ pinned: chart.selected + 1 }));
     byId("undo").addEventListener("click", () => act("undo"));
     byId("back").addEventListener("click", () => act("back_to_best"));
