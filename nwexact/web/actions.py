@@ -1,8 +1,10 @@
 """What the page can ask of the desk. A request names one of `ACTIONS`, and gives its keywords as JSON."""
 
 import inspect
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from nwexact.errors import InputError
@@ -16,11 +18,19 @@ RESHAPING = ("transpose", "rows_are_jobs", "header", "skip_hidden", "encoding") 
 
 
 def upload(desk: Desk, kind: str, name: str, content: bytes, is_pasted: bool) -> None:
+    """A file that comes again, mended, takes its own place, so that what was said about it still holds."""
+    taken = {source.name for source in desk.choices.sources} if is_pasted and kind != "plan" else set()
+    name = next(one for number in itertools.count(1) if (one := f"{number}-" * (number > 1) + name) not in taken)
     source = desk.uploads.add(name, content, is_on_disk=not is_pasted)
-    if kind == "plan":
-        desk.open_plan(source)
+    if kind != "plan":
+        earlier = [one.source for one in desk.choices.extras if one.kind == kind and one.source.is_copy_of(source)]
+        is_mended = bool(earlier) and Path(earlier[0].path).read_bytes() != content
+        choices = desk.choices.renewed(source)
+        desk.choose(choices if is_mended else choices.with_extra(Extra(kind, source)))
+    elif desk.has_plan and desk.choices.plan.is_copy_of(source):
+        desk.choose(desk.choices.renewed(source))
     else:
-        desk.choose(desk.choices.with_extra(Extra(kind, source)))
+        desk.open_plan(source)
 
 
 def open_example(desk: Desk, name: str) -> None:

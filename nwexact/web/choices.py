@@ -37,6 +37,7 @@ class Choices:
     seconds: float = SOLVE_SECONDS
     pins: tuple[str, ...] = ()  # the jobs that must come first
     settled: frozenset[int] = frozenset()  # the columns whose role the planner has chosen
+    is_example: bool = False
 
     @property
     def sources(self) -> list[Source]:
@@ -83,7 +84,14 @@ class Choices:
         extras = (changed if at == index else one for at, one in enumerate(self.extras))
         return replace(self, extras=tuple(one for one in extras if one))
 
+    def renewed(self, copy: Source) -> "Choices":
+        """The same choices for a file that has been given again."""
+        extras = tuple(extra._replace(source=extra.source.renewed(copy)) for extra in self.extras)
+        return replace(self, plan=self.plan.renewed(copy), extras=extras)
+
     def for_plan(self, plan: Source) -> "Choices":
-        """The aim and the calendar stay. What was said of the old sheet and its jobs does not."""
+        """The aim and the calendar stay, unless they are an example's. What was said of the old sheet does not."""
+        if self.is_example:
+            return Choices(plan, seconds=self.seconds)
         options = {name: value for name, value in self.options.items() if name in OF_THE_LINE}
         return Choices(plan, options, (), self.objective, self.seconds)

@@ -1,8 +1,8 @@
 """The command line that does what the page did."""
 
 import os
+import re
 import shlex
-import subprocess
 from collections.abc import Mapping, Sequence
 
 from nwexact.formats.options import names_text
@@ -21,10 +21,19 @@ def _words(name: str, value: object) -> list[str]:
     return [f"--{flag}", f"{value:g}" if isinstance(value, float) else str(value)]
 
 
+def _for_powershell(word: str) -> str:
+    """
+    >>> print(*map(_for_powershell, ["--first", "Rye,Bun", "it's $x"]))
+    --first 'Rye,Bun' 'it''s $x'
+    """
+    is_plain = re.fullmatch(r"-[a-z-]+|\w[\w.:-]*", word)
+    return word if is_plain else "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word) + "'"
+
+
 def command_line(choices: Choices, start_order: Sequence[str] = ()) -> str:
     """Quoted for this computer's shell."""
     search = {"objective": choices.objective, "time_limit": choices.seconds, "first": choices.pins}
     options = {**choices.read_options(for_command=True), **search, "start_order": start_order}
     words = ["nwexact", "solve", choices.plan.spelt(for_command=True)]
     words += [word for name, value in options.items() for word in _words(name, value)] + ["-o", "timetable.xlsx"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return " ".join(map(_for_powershell if os.name == "nt" else shlex.quote, words))

@@ -1,5 +1,6 @@
 """The plans that the page offers to try. The files are copies of those in the repository's `examples/`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from nwexact.errors import InputError
@@ -26,4 +27,5 @@ def example(name: str, uploads: Uploads) -> Choices:
     if name not in EXAMPLES:
         raise InputError(f"There is no example {shown(name)}. Choose from {', '.join(EXAMPLES)}.")
     file = FOLDER / f"{name}.xlsx"
-    return EXAMPLES[name](uploads.add(file.name, file.read_bytes(), is_on_disk=False))
+    plan = uploads.add(file.name, file.read_bytes(), is_on_disk=False)
+    return replace(EXAMPLES[name](plan), is_example=True)

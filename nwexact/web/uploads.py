@@ -37,6 +37,17 @@ class Source:
             raise InputError(f"{self.name} has no such sheet. Choose one from the list.")
         return replace(self, part=part)
 
+    def is_copy_of(self, other: "Source") -> bool:
+        """Whether both came from a file of one name, which the planner may have mended in between."""
+        return self.name == other.name and self.is_on_disk and other.is_on_disk
+
+    def renewed(self, copy: "Source") -> "Source":
+        """The same sheet in a later copy, if that is one."""
+        if not self.is_copy_of(copy):
+            return self
+        sheet = self.parts[self.part] if self.parts else None
+        return replace(copy, typed=self.typed, part=copy.parts.index(sheet) if sheet in copy.parts else copy.part)
+
     def spelt(self, for_command: bool = False) -> str:
         """As `read` takes it, or as the user would type it."""
         file = self.typed if for_command else self.path
@@ -51,6 +62,16 @@ def file_name(given: str) -> str:
     """
     name = re.sub(f"[{UNFIT}]", "_", re.split(r"[/\\]", given)[-1])
     return name.encode()[-LONGEST_NAME_BYTES:].decode(errors="ignore") if name.strip(". ") else "plan"
+
+
+def _parts_of(path: Path) -> tuple[list[str], int]:
+    """A refusal that names an option is left for the reading, where the page can offer that option."""
+    try:
+        return parts_in(str(path))
+    except InputError as error:
+        if re.search(r" --(transpose|header|no-header|encoding)\b", str(error)):
+            return [], 0
+        raise
 
 
 class Uploads:
@@ -72,7 +93,7 @@ class Uploads:
         path = self.new_folder() / file_name(name)
         try:
             write_bytes(path, content)
-            parts, first = parts_in(str(path))
+            parts, first = _parts_of(path)
         except BaseException:
             shutil.rmtree(path.parent)
             raise

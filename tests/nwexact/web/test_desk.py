@@ -69,6 +69,7 @@ def test_the_command_repeats_an_example_with_the_file_that_the_page_offers(clien
     (tmp_path / unsaved["name"]).write_bytes(client.ask(f"/api/input/{unsaved['index']}").body)
     assert picked(repeated(client, capsys)) == picked(result_of(client))
     assert result_of(client)["value"] == 140
+    assert "shifts" not in client.upload(PLAN).state["sheet"]["settings"]  # the example's are not the planner's
 
 
 @pytest.mark.parametrize("name", samples.EXAMPLES)
@@ -158,3 +159,14 @@ def test_changeovers_for_the_line_and_for_a_machine_do_not_mix(client):
     assert "choose a different machine for each" in sheet["problem"] and sheet["table"]
     client.do("change_extra", index=0, machine="Mix")
     assert client.do("change_extra", index=1, machine="Bake").state["sheet"]["problem"] is None
+
+
+def test_a_mended_file_keeps_what_was_said_about_it(client):
+    client.upload(PLAN.replace("3,2", "2,?"))
+    client.do("choose_role", column=1, role="quantity")
+    for time in ("?", "4"):
+        client.upload(f"From,To,Time\nRye,Bun,{time}\n", "c.csv", "changeovers")
+    sheet = client.upload(PLAN).state["sheet"]
+    assert (sheet["summary"], len(sheet["extras"])) == ("8 jobs on 1 machine: Bake", 1)
+    sheet = client.upload(PLAN, "other.csv").state["sheet"]
+    assert (sheet["summary"], sheet["extras"]) == ("3 jobs on 2 machines: Mix, Bake", [])

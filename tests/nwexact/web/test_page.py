@@ -22,6 +22,14 @@ DROP = """([text, name]) => {
     dataTransfer.items.add(new File([text], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
+# In one step, since the chart replaces its elements whenever it draws. Scrolling is over by the second frame.
+MIDDLE = """async ([selector, text]) => {
+    const find = () => [...document.querySelectorAll(selector)].find((one) => one.textContent.includes(text));
+    find().scrollIntoView({ block: "nearest" });
+    await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+    const { x, y, width, height } = find().getBoundingClientRect();
+    return [x + width / 2, y + height / 2];
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -78,10 +86,9 @@ def order(page):
     return expect(page.locator(".jobs .name .text"))
 
 
-def point_at(page, selector):
-    page.locator(selector).scroll_into_view_if_needed()
-    box = page.locator(selector).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=2)
+def point_at(page, selector, text=""):
+    page.wait_for_selector(f"{selector}:has-text('{text}')" if text else selector)
+    page.mouse.move(*page.evaluate(MIDDLE, [selector, text]), steps=2)
 
 
 def test_three_clicks_lead_from_the_example_to_a_timetable(page, tmp_path):
@@ -156,10 +163,10 @@ def test_a_drag_shows_its_cost_and_pins_hold(page):
     page.reload()
     expect(page.locator("#verdict")).to_have_text("Your order")
 
-    point_at(page, ".machines .bar-label:text('2 Pie') >> nth=0")
+    point_at(page, ".machines .bar-label", "2 Pie")
     expect(page.locator(".details")).to_contain_text("Mix3 to 7")
     page.mouse.down()
-    point_at(page, ".machines .name >> nth=0")
+    point_at(page, ".machines .name")
     page.mouse.up()
     order(page).to_have_text(["Pie", "Rye", "Bun"])
     page.click("#pin")
