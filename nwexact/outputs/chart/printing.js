@@ -24,10 +24,14 @@ function stretch(schedule, times, first, end) {
   const from = first ? startOf(schedule.jobs[first]) : 0;
   const scale = new Scale(times, from, from + 1.01 * (endOf(schedule.jobs[end - 1]) - from || 1), PLOT_WIDTH);
   const names = Array.from({ length: end - first }, (_, index) => jobName(schedule, first + index));
+  const hasJobRows = schedule.jobs.length <= MOST_JOB_ROWS;
   const half = (title, rows) => html("div", { class: "half" }, band(heading(title, scale), axis(scale), "head"), rows);
   return [
-    half("By machine", band(machineNames(schedule), machineRows(schedule, scale))),
-    schedule.jobs.length <= MOST_JOB_ROWS && half("By job", band(names, jobRows(schedule, scale, first, end))),
+    half(
+      hasJobRows ? "By machine" : `Places ${first + 1} to ${end}`,
+      band(machineNames(schedule), machineRows(schedule, scale)),
+    ),
+    hasJobRows && half("By job", band(names, jobRows(schedule, scale, first, end))),
   ];
 }
 
