@@ -5,5 +5,5 @@ import subprocess
 import sys
 from pathlib import Path
 
-command = [sys.executable, "-m", "pytest", "-q", "-n", "2", "tests/nwexact/exact"]
-sys.exit(subprocess.call(command, cwd=Path(__file__).parent.parent, env=os.environ | {"NWEXACT_CASES": "5000"}))
+command = [sys.executable, "-m", "pytest", "-q", "-n", "2", "tests/nwexact/exact", *sys.argv[1:]]
+sys.exit(subprocess.call(command, cwd=Path(__file__).parent.parent, env={"NWEXACT_CASES": "5000"} | os.environ))

@@ -8,7 +8,9 @@ from heuristics.kinds import Kinds
 from heuristics.path import Floats, Ints
 from heuristics.reduction import Split
 
-MOST_GROUPS = 60
+MOST_GROUPS, MOST_BESIDE_STRETCHES = 60, 35
+FEWEST_RANGES, STRAIGHTNESS = 6, 0.9  # how well their distances must correlate with those of points on a line
+STRETCHES = (2, 3, 5, 8)  # of ranges, besides those that reach an end of the line
 LONGEST_CYCLE, CANDIDATES, NEW_GROUPS, LEAST_EXCESS = 40, 600, 50, 0.02
 
 
@@ -22,6 +24,27 @@ def _distances(kinds: Kinds) -> Floats:
     return np.maximum(trips - own[:, None] - own, 0)
 
 
+def _stretches(distances: Floats, tree: Floats) -> Ints:
+    """Where the jobs lie along a line, as by width, runs of neighbouring ranges. A tree has too few of those."""
+    from scipy.cluster.hierarchy import fcluster
+
+    labels = fcluster(tree, round(len(distances) ** 0.5), "maxclust")
+    ranges = labels == np.unique(labels)[:, None]
+    if (count := len(ranges)) < FEWEST_RANGES:
+        return ranges[:0]
+    means = ranges / ranges.sum(axis=1, keepdims=True)
+    between, pairs = means @ np.nan_to_num(distances, posinf=0) @ means.T, np.triu_indices(count, 1)
+    one_end, other_end = divmod(int(between.argmax()), count)
+    along = between[one_end] - between[other_end]
+    on_line = np.abs(along[:, None] - along)[pairs]
+    if min(on_line.std(), between[pairs].std()) == 0 or np.corrcoef(on_line, between[pairs])[0, 1] < STRAIGHTNESS:
+        return ranges[:0]
+    place = np.argsort(np.argsort(along)) @ ranges
+    spans = [span for cut in range(1, count) for span in ((0, cut), (cut, count))]
+    spans += [(first, first + size) for size in STRETCHES for first in range(1, count - size, 1 + size // 3)]
+    return np.array([(first <= place) & (place < end) for first, end in spans])
+
+
 def find_groups(kinds: Kinds) -> Ints:
     """The best-separated clusters of an average-linkage tree, as Boolean rows. Lots of one product are a cluster."""
     from scipy.cluster.hierarchy import linkage
@@ -29,7 +52,8 @@ def find_groups(kinds: Kinds) -> Ints:
     count = len(kinds.counts)
     if count < 2:
         return np.zeros((0, count), dtype=np.bool_)
-    tree = linkage(_distances(kinds)[np.triu_indices(count, 1)], "average")
+    distances = _distances(kinds)
+    tree = linkage(distances[np.triu_indices(count, 1)], "average")
     members, joined_at = np.eye(2 * count - 1, count, dtype=np.bool_), np.zeros(2 * count - 1)
     for cluster, (one, other, height, _) in enumerate(tree.tolist(), start=count):
         members[cluster] = members[int(one)] | members[int(other)]
@@ -38,7 +62,10 @@ def find_groups(kinds: Kinds) -> Ints:
     sizes = members @ kinds.counts
     useful = np.flatnonzero((sizes > members.sum(axis=1)) | (sizes > 2))  # two lone jobs cannot cycle anyway
     useful = useful[sizes[useful] < kinds.size]
-    return members[useful[np.argsort(-separation[useful], kind="stable")[:MOST_GROUPS]]]
+    clusters = members[useful[np.argsort(-separation[useful], kind="stable")[:MOST_GROUPS]]]
+    if len(stretches := _stretches(distances, tree)):
+        return np.unique(np.vstack([clusters[:MOST_BESIDE_STRETCHES], stretches]), axis=0)
+    return clusters
 
 
 def _cycles(walks: Ints, counts: Ints) -> Counter[frozenset[int]]:

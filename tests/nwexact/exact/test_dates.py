@@ -42,6 +42,7 @@ def test_both_engines_agree_with_the_oracle(seed, monkeypatch):
         assert result.sequence[: len(options["first"])] == options["first"]
         verdict = nwexact.verify(instance, result)
         assert verdict.ok and verdict.lower_bound is not None, verdict
+        assert verdict.optimal or result.proved_by == "cpsat", verdict
 
 
 @pytest.mark.parametrize("seed", range(50))

@@ -166,3 +166,12 @@ def test_families_that_cannot_be_joined_have_no_schedule_and_one_bridge_is_found
     table[4, 5] = 50
     order = nwexact.solve(nwexact.Instance(times, changeovers=table), objective=objective, work_limit=1).order
     assert (order[29:31], order[59:61]) == ([0, 1], [4, 5])
+
+
+@pytest.mark.parametrize("on_a_line", [True, False])
+def test_ranges_along_a_line_give_their_runs_as_groups(on_a_line):
+    rng, family = np.random.default_rng(0), np.arange(64) // 8
+    apart = np.abs(np.arange(8)[:, None] - np.arange(8)) if on_a_line else rng.integers(4, 9, (8, 8)) * (1 - np.eye(8))
+    instance = nwexact.Instance(rng.integers(1, 50, (64, 4)), changeovers=500 * apart[family[:, None], family])
+    groups = find_groups(merge(model_of(instance).path)).tolist()
+    assert all((family < end).tolist() in groups for end in range(1, 8)) == on_a_line
