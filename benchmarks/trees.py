@@ -10,7 +10,7 @@ import families
 import nwexact
 from harness import all_proved, given, listed_in, main, peak_megabytes, run_all, target
 
-HARD = (nwexact.read("ta082"), nwexact.generate(150, 15, seed=1))
+HARD = (nwexact.read("ta082"), nwexact.generate(150, 15, seed=1), nwexact.read("ta108"))
 
 
 def _replay(results: list[nwexact.Result]) -> tuple[int, float, list[float]]:

@@ -66,6 +66,12 @@ class Budget:
         phase.stops = (threading.Event(), *self.stops)
         return phase
 
+    def until(self, event: threading.Event) -> "Budget":
+        """The same budget, but it also ends when `event` is set."""
+        shorter = copy.copy(self)
+        shorter.stops = (*self.stops, event)
+        return shorter
+
     def part(self, share: float, at_most: float = math.inf) -> "Budget":
         """A budget for one phase: `share` of what is left here, and no more than `at_most`."""
         part = copy.copy(self)

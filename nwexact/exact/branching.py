@@ -66,6 +66,7 @@ class Branching:
         run = self.run
         self._post()
         run.chore, run.saved_tree = self.work, lambda: self.origin | self.tree.saved()
+        run.has_branched.set()
         if dispatcher := run.cluster and Dispatcher(run, self.origin, self.memory, self.take, self.report):
             dispatcher.start()
         try:

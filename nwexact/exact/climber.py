@@ -31,7 +31,7 @@ SLOW_GAIN, SHORT_STRIDE = 200, 20  # the gap divided by these
 OPENING_SHARE, OPENING_TURNS, KINDS_PER_OPENING_CLIMB = 0.3, 8, 30
 SHORTER_FIRST_STEP = 3
 CORE_ARCS_PER_KIND = 4000
-SLOW_CORE_GAIN = 100  # the gap divided by this
+SLOW_CORE_GAIN = 50  # the gap divided by this
 
 # On a core
 STEPS_TO_REACH = 30

@@ -1,5 +1,6 @@
 """One run of one method: all that the method may read, and where it reports."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -30,6 +31,7 @@ class Run:
     notes: list[str] = field(default_factory=list)
     cluster: Cluster | None = None
     chore: Callable[[Budget], bool] | None = None  # a piece of the proof for any thread; false once none is left
+    has_branched: threading.Event = field(default_factory=threading.Event)
     saved_tree: Callable[[], dict[str, Any]] | None = None  # for a checkpoint, and from one
 
     @property
