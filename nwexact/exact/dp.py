@@ -21,6 +21,8 @@ from nwexact.exact.lookahead import CAP, Lanes, lanes_of, lookahead, row_width, 
 from nwexact.exact.states import ARC, COST, END, FROM, NODE, PARENT, RANK, WORDS, expand, expand_in_time
 
 POOL_FACTOR = 2
+BYTES_PER_ARC, BYTES_PER_NODE = 50, 100  # of the guide, the graph, and the one that it was pruned from
+BYTES_PER_LANE = 2.5  # some nodes have a second row
 
 
 class Outcome(NamedTuple):
@@ -100,7 +102,7 @@ def _collect(
 def widest(pruned: PrunedGraph, memory: float) -> int:
     """The most states that a layer may have if the search is to fit `memory` bytes. It may be 0."""
     counts = pruned.relaxation.counts
-    fixed = 24 * pruned.arcs + len(pruned.to_go) * (8 + 2.5 * row_width(len(counts)))
+    fixed = BYTES_PER_ARC * pruned.arcs + len(pruned.to_go) * (BYTES_PER_NODE + BYTES_PER_LANE * row_width(len(counts)))
     return max(0, int((memory - fixed) / (16 * (WORDS + tally_of(counts).words) + 12 * POOL_FACTOR + 100)))
 
 

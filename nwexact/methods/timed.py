@@ -20,6 +20,7 @@ from nwexact.exact.time_bound import quick_bound
 from nwexact.exact.time_cpsat import solve_timed
 from nwexact.exact.time_prices import time_graph
 from nwexact.methods.helping import keep_busy
+from nwexact.runs.board import Board
 from nwexact.runs.context import Run
 from nwexact.runs.memory import most_threads
 from nwexact.runs.threads import together
@@ -30,6 +31,7 @@ OPENING_STEPS_PER_PAIR, OPENING_SHARE = 1e5, 0.15  # of search, before the proof
 TIE_STEPS_PER_PAIR, MOST_TIE_STEPS = 1e4, 3e8
 SMALL_PLAN = 15  # jobs; CP-SAT takes over where the graph of times is of no use
 HOPELESS_GAP = 0.3  # a proof that stays this far off has less of the time
+USELESS_GAP = 0.6  # and one this far off, even where other threads search
 SEARCHING, HOPELESS_SEARCHING = 0.25, 0.8
 
 
@@ -97,6 +99,14 @@ def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
         solve_timed(run, budget)
 
 
+def _searching_share(board: Board, is_alone: bool) -> float:
+    """Of the time of the thread that proves."""
+    gap = board.value - board.bound
+    if is_alone:
+        return HOPELESS_SEARCHING if gap > HOPELESS_GAP * board.value else SEARCHING
+    return HOPELESS_SEARCHING if USELESS_GAP * board.value < gap and board.value < board.hopeless else 0
+
+
 def solve(run: Run, proof_share: float) -> None:
     """One thread proves for `proof_share` of its time and then searches; the others search."""
     board, budget, split = run.board, run.budget, _opening(run)
@@ -109,8 +119,8 @@ def solve(run: Run, proof_share: float) -> None:
         for search in searches[:1]:
             search.keep_going(opening)
         for _ in _proof(run, split, budget.part(proof_share)):
-            share = HOPELESS_SEARCHING if board.value - board.bound > HOPELESS_GAP * board.value else SEARCHING
-            while len(searches) == 1 and searches[0].used < share * budget.used and not budget.expired:
+            share = _searching_share(board, is_alone=len(searches) == 1)
+            while searches and searches[0].used < share * budget.used and not budget.expired:
                 searches[0].step(budget.part(share))
         for search in searches[:1]:
             search.keep_going(budget)
