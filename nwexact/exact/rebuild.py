@@ -28,9 +28,9 @@ def _first_graph(run: Run, head: Json, step: Json, ceiling: int, room: int, budg
     return TimeGraph(relaxation, ticks, head["grain"], head["horizon"]).pruned(prices, ceiling, room, budget)
 
 
-def rebuilt(run: Run, origin: Json, budget: Budget) -> PrunedGraph | None:
+def rebuilt(run: Run, origin: Json, budget: Budget, bytes_per_arc: int = BYTES_PER_ARC) -> PrunedGraph | None:
     """From `Branching.origin`. None if the budget ends first, or if it does not fit the memory or the run's model."""
-    (first, *steps), ceiling, room = origin["steps"], origin["ceiling"], int(free_bytes(run) / BYTES_PER_ARC)
+    (first, *steps), ceiling, room = origin["steps"], origin["ceiling"], int(free_bytes(run) / bytes_per_arc)
     graph = _first_graph(run, origin["head"], first, ceiling, room, budget)
     for step in steps:
         if graph is None:
