@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,17 @@ from nwexact.runs.memory import free_bytes, most_threads
 
 POLL_SECONDS = 0.01
 BYTES_PER_ROOT_ARC = 30
+
+
+# The run keeps these two. They must not hold the graph, which would then outlive it until a full garbage collection.
+def _proof(origin: Json, tree: Tree, bound: int) -> Json:
+    with tree.lock:
+        below = tree.root.written(bound)
+    return origin["head"] | {"ceiling": bound - 1, "root": below | {"steps": [*origin["steps"], *below["steps"]]}}
+
+
+def _saved(origin: Json, tree: Tree) -> Json:
+    return origin | tree.saved()
 
 
 class Branching:
@@ -35,15 +47,9 @@ class Branching:
     def ceiling(self) -> int:
         return min(self.run.board.value - 1, self.root.ceiling)
 
-    def _proof(self, bound: int) -> Json:
-        with self.tree.lock:
-            below = self.tree.root.written(bound)
-        root = below | {"steps": [*self.origin["steps"], *below["steps"]]}
-        return self.origin["head"] | {"ceiling": bound - 1, "root": root}
-
     def _post(self) -> None:
         bound = min(self.tree.bound(), self.origin["ceiling"] + 1, self.run.board.value)
-        self.run.board.raise_bound(bound, "dp", lambda: self._proof(bound))
+        self.run.board.raise_bound(bound, "dp", partial(_proof, self.origin, self.tree, bound))
 
     def take(self) -> Task | None:
         return self.tree.take(self.ceiling)
@@ -65,7 +71,7 @@ class Branching:
     def carry_out(self, budget: Budget) -> Iterator[None]:
         run = self.run
         self._post()
-        run.chore, run.saved_tree = self.work, lambda: self.origin | self.tree.saved()
+        run.chore, run.saved_tree = self.work, partial(_saved, self.origin, self.tree)
         run.has_branched.set()
         if dispatcher := run.cluster and Dispatcher(run, self.origin, self.memory, self.take, self.report):
             dispatcher.start()
