@@ -6,7 +6,6 @@ The node with the lowest bound is taken up first, so the proof's bound rises for
 import heapq
 import threading
 from dataclasses import dataclass, field
-from typing import Any
 
 from nwexact.exact.pairs import Choices, Scores
 from nwexact.exact.record import Json
@@ -28,10 +27,6 @@ class Node:
     widenings: int = 0
     pair: tuple[int, int] | None = None
     children: list["Node"] = field(default_factory=list)
-
-    def proved(self) -> int:
-        own = -1 if self.proof is None else self.bound
-        return max(own, min(child.proved() for child in self.children)) if self.children else own
 
     def written(self, bound: int) -> Json:
         """The smallest part of the tree that proves `bound`."""
@@ -71,7 +66,7 @@ class Tree:
             self._stuck.append(bound)
 
     def bound(self) -> int:
-        """As `root.proved()`, once the root has been worked on."""
+        """The least bound of any leaf, where a leaf has at least its parent's."""
         with self.lock:
             taken = [bound for bound, _ in self._taken.values()]
             return min([*taken, *self._stuck, *(entry[0] for entry in self._waiting[:1])])
@@ -113,6 +108,6 @@ class Tree:
         elif finding.bound <= task.ceiling and finding.could_widen:
             node.prices, node.widenings = finding.prices, node.widenings + 1
 
-    def saved(self) -> dict[str, Any]:
+    def saved(self) -> Json:
         with self.lock:
             return {"root": self.root.saved(), "cover": self.first_cover, "width": self.width}

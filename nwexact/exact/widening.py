@@ -24,7 +24,7 @@ LEAST_GROWTH = 1.2  # a search that is barely wider than the last proves nothing
 BRANCHING_WIDTH, NODE_WIDTH = 10_000, 15_000
 NEARLY_CLOSED = 0.3  # of what the last search covered: a few wider ones will do
 FEWEST_NODES = 40  # with time for fewer, one wide search raises the bound more
-BYTES_PER_ROOT_ARC = 200  # while a root is made again with a higher ceiling, beside the old one
+BYTES_PER_REBUILT_ARC = 200  # while a root is made again with a higher ceiling, beside the old one
 NODE_STEPS_PER_PAIR = 25_000  # of jobs; roughly what a node takes
 
 
@@ -104,7 +104,7 @@ class Widening:
         climber, graph = self.climber, self.climber.pruned(graph, self.climber.ceiling)
         if graph.ceiling < self.climber.ceiling:
             origin = {"head": climber.head, "steps": written(graph.step), "ceiling": self.climber.ceiling}
-            graph = rebuilt(self.run, origin, self.budget, BYTES_PER_ROOT_ARC) or graph
+            graph = rebuilt(self.run, origin, self.budget, BYTES_PER_REBUILT_ARC) or graph
         tree = Branching.begin(self.run, graph, climber.head, climber.prices.tolist(), max(2, self.cover), NODE_WIDTH)
         yield from tree.carry_out(self.budget)
         return graph

@@ -5,11 +5,11 @@ import json
 import os
 import time
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from nwexact.errors import InputError
+from nwexact.exact.record import Json
 from nwexact.runs.board import Certificate, Standing
 from nwexact.runs.context import Run
 from nwexact.shop.data import Shop, fingerprint
@@ -19,8 +19,6 @@ FORMAT = 1
 KIND = "nwexact checkpoint"
 LEAST_SECONDS = 2.0  # between two writes
 WRITING_SHARE = 0.02  # of the time, at most
-
-Json = dict[str, Any]
 
 
 def _digest(state: Json) -> str:
