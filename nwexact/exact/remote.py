@@ -22,7 +22,7 @@ from nwexact.runs.board import Board
 from nwexact.runs.context import Run
 from nwexact.runs.model import Model
 from nwexact.runs.settings import Settings
-from nwexact.system.cluster import Cluster
+from nwexact.system.cluster import FETCH_SECONDS, Cluster
 
 POLL_SECONDS, COUNTING_SECONDS = 0.02, 1.0
 MOST_FAILURES = 20  # in a row; then the cluster is of no use
@@ -77,7 +77,10 @@ class Dispatcher(threading.Thread):
 
     def _collect(self) -> None:
         for task, future in [entry for entry in self.out if entry[1].done()]:
-            finding = Cluster.accepted(future.result()) if future.status == "finished" else None
+            try:
+                finding = Cluster.accepted(future.result(FETCH_SECONDS)) if future.status == "finished" else None
+            except TimeoutError:
+                return  # the workers are counted again: another does the task, or it is recalled
             self.failures = 0 if finding else self.failures + 1
             self.out.remove((task, future))
             self.report(task, finding)

@@ -13,6 +13,7 @@ from nwexact.errors import SolverError
 from nwexact.experiments.record import Record
 from nwexact.experiments.tasks import Task, perform
 from nwexact.experiments.warming import warm_up
+from nwexact.system.cluster import FETCH_SECONDS
 
 IN_FLIGHT = 1000
 WATCH_SECONDS = 1.0
@@ -57,13 +58,17 @@ def gather(
         except queue.Empty:
             watch()
             continue
-        running.remove(future)
         try:
-            records = future.result()
+            records = future.result(FETCH_SECONDS)
+        except TimeoutError:
+            watch()
+            finished.put((future, task))
+            continue
         except Exception as error:
             if type(error).__name__ != "KilledWorker":
                 raise workers_lost(error) from error
             records = [record._replace(error="Its worker died each time it ran.") for _, record in task.runs]
+        running.remove(future)
         yield records
 
 

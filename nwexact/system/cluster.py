@@ -7,6 +7,9 @@ from nwexact._version import __version__
 from nwexact.errors import InputError, SolverError
 
 CONNECT_SECONDS = 10
+# A finished task's outcome lies on its worker until it is fetched. If that worker is lost just then, a fetch with no
+# time limit waits for ever for another one.
+FETCH_SECONDS = 5.0
 
 
 def _errands(wanted: str) -> tuple[Callable[[], str | None], Callable[[bytes], Any]]:
@@ -76,7 +79,7 @@ class Cluster:
         return sum(self._client.nthreads().values())
 
     def submit(self, function: Callable[[Any], Any], task: object) -> Any:
-        """A future, whose result must pass through `accepted`."""
+        """A future. Fetch its result within `FETCH_SECONDS`, and pass that through `accepted`."""
         from distributed.protocol.pickle import dumps
 
         return self._client.submit(self._perform_if_fit, dumps((function, task)), pure=False)

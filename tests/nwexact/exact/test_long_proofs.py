@@ -10,6 +10,7 @@ import time
 import pytest
 
 import nwexact
+from clusters import lose_workers_before_a_fetch, set_workers
 from nwexact.exact import branching, remote
 from support import FIXTURES, ROOT, branches_of, dated_plan, needs_a_tree, optimum_of
 
@@ -114,10 +115,8 @@ def test_a_checkpoint_of_format_1_opens_and_a_wrong_file_is_left_alone(tmp_path)
     assert len(result.notes) == 1
 
 
-@pytest.mark.parametrize("loses_its_worker", [False, True])
-def test_a_cluster_works_on_the_tree(loses_its_worker, monkeypatch):
-    distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+@pytest.mark.parametrize("worker", ["stays", "is lost at work", "is lost with a finding"])
+def test_a_cluster_works_on_the_tree(worker, cluster, monkeypatch):
     work_on, work, abroad = remote.work_on, branching.Branching.work, []
 
     def on_the_worker(*given):
@@ -126,8 +125,9 @@ def test_a_cluster_works_on_the_tree(loses_its_worker, monkeypatch):
 
     def here(self, budget):
         """Leaves every node to the cluster for as long as that has a worker."""
-        if loses_its_worker and len(abroad) > 2:
-            cluster.scale(0)
+        if worker == "is lost at work" and len(abroad) > 2:
+            set_workers(cluster, 0)
+        if not cluster.scheduler.workers:
             return work(self, budget)
         time.sleep(0.01)
         return not self.tree.is_done(self.ceiling)
@@ -135,6 +135,10 @@ def test_a_cluster_works_on_the_tree(loses_its_worker, monkeypatch):
     monkeypatch.setattr(remote, "work_on", on_the_worker)
     monkeypatch.setattr(remote, "COUNTING_SECONDS", 0.05)
     monkeypatch.setattr(branching.Branching, "work", here)
-    with distributed.LocalCluster(1, threads_per_worker=1, processes=False, protocol="tcp", **local) as cluster:
-        assert_proved(nwexact.certify(PLAN, workers=1, scheduler=cluster.scheduler_address))
-    assert len(abroad) > 2
+    set_workers(cluster, 1)
+    if worker != "stays":
+        monkeypatch.setattr(remote, "FETCH_SECONDS", 0.5)
+    if worker == "is lost with a finding":
+        lose_workers_before_a_fetch(cluster, monkeypatch)
+    assert_proved(nwexact.certify(PLAN, workers=1, scheduler=cluster.scheduler_address))
+    assert len(abroad) > (0 if worker == "is lost with a finding" else 2)
