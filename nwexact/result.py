@@ -121,20 +121,17 @@ class Result:
         `unit` says what plain times count: "seconds", "minutes", "hours" or "days". By default it is the unit in
         the machines' headings, or else minutes. A plan whose dates were read against a start keeps that start and unit.
         """
-        solution = solution_of(self)
-        return list(operations(solution, Clock.of(solution.shop, start, unit)))
+        return list(operations(*_timed(self, start, unit)))
 
     def save(self, path: FilePath, *, start: datetime | str | None = None, unit: str | None = None) -> None:
         """Write the timetable (.xlsx, .csv), a Gantt chart (.png, .svg, .pdf), both (.html), or the result (.json)."""
-        solution = solution_of(self)
-        save(solution, self.to_dict(), path, Clock.of(solution.shop, start, unit))
+        save(*_timed(self, start, unit), self.to_dict(), path)
 
     def to_frame(self, *, start: datetime | str | None = None, unit: str | None = None) -> Any:
         """The `timetable` as a pandas DataFrame, with the columns `due` and `late_by` too if there are due dates."""
         from nwexact.outputs.notebook import timetable_frame
 
-        solution = solution_of(self)
-        return timetable_frame(solution, Clock.of(solution.shop, start, unit))
+        return timetable_frame(*_timed(self, start, unit))
 
     def plot(
         self,
@@ -147,19 +144,15 @@ class Result:
         """Draw the Gantt chart with a row per machine or per job, on `ax` or in a new figure. Returns the axes."""
         from nwexact.outputs.gantt import plot_gantt
 
-        solution = solution_of(self)
-        return plot_gantt(solution, Clock.of(solution.shop, start, unit), by, ax)
+        return plot_gantt(*_timed(self, start, unit), by, ax)
 
     def _repr_html_(self) -> str:
         from nwexact.outputs.notebook import notebook_html
 
-        solution = solution_of(self)
-        return notebook_html(solution, Clock.of(solution.shop, None, None))
+        return notebook_html(*_timed(self, None, None))
 
     def __str__(self) -> str:
-        lines = solution_of(self).facts() | {"Order": ", ".join(self.sequence)}
-        width = max(LABEL_WIDTH, *(len(label) + 2 for label in lines))
-        return "\n".join(f"{label:<{width}}{text}" for label, text in lines.items())
+        return summary_of(solution_of(self))
 
 
 def _shop_of(result: Result) -> Shop:
@@ -179,6 +172,19 @@ def solution_of(result: Result) -> Solution:
         seconds=result.seconds,
         notes=result.notes,
     )
+
+
+def _timed(result: Result, start: datetime | str | None, unit: str | None) -> tuple[Solution, Clock]:
+    solution = solution_of(result)
+    clock = Clock.of(solution.shop, start, unit)
+    return clock.applied_to(solution), clock
+
+
+def summary_of(solution: Solution) -> str:
+    """The facts and the order, for a terminal. Internal to nwexact."""
+    lines = solution.facts() | {"Order": ", ".join(solution.sequence)}
+    width = max(LABEL_WIDTH, *(len(label) + 2 for label in lines))
+    return "\n".join(f"{label:<{width}}{text}" for label, text in lines.items())
 
 
 def reordered(result: Result, order: Sequence[int]) -> Result:

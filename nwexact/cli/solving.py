@@ -70,13 +70,13 @@ def _output_options(
 
 def _print(result: "Result", clock: "Clock", json: bool) -> None:
     from nwexact.outputs.timetable import as_records, job_table
-    from nwexact.result import solution_of
+    from nwexact.result import solution_of, summary_of
 
-    solution = solution_of(result)
+    solution = clock.applied_to(solution_of(result))
     if json:
         answer_json(result.to_dict() | ({"timetable": as_records(solution, clock)} if clock.start else {}))
         return
-    answer(result)
+    answer(summary_of(solution))
     if clock.start or (result.instance.n_jobs <= LISTED_JOBS and result.instance.job_names[0] != "1"):
         answer("\n" + job_table(solution, clock).text().rstrip())
 
@@ -93,7 +93,7 @@ def _run(
     objective = search["objective"]
     instance = load(source, reading, objective)
     shop = shop_of(instance, objective)
-    clock = Clock.of(shop, shop.start or reading["start"], reading["unit"])
+    clock = Clock.as_read(shop, reading)
     for file in out["files"]:
         check_saving(file, shop)
     if clock.note:

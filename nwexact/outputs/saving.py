@@ -24,7 +24,7 @@ def check_saving(path: FilePath, shop: Shop) -> str:
     return suffix
 
 
-def save(solution: Solution, document: dict[str, object], path: FilePath, clock: Clock) -> None:
+def save(solution: Solution, clock: Clock, document: dict[str, object], path: FilePath) -> None:
     """`document` is what a JSON file holds besides the timetable."""
     shop = solution.shop
     suffix = check_saving(path, shop)

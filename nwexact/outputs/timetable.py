@@ -1,6 +1,7 @@
 """When each operation starts and ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
@@ -74,6 +75,17 @@ class Clock(NamedTuple):
         clock = cls(shop.scale, moment, known, note)
         clock._check_calendar(shop)
         return clock
+
+    @classmethod
+    def as_read(cls, shop: Shop, options: Mapping[str, Any]) -> "Clock":
+        """For a plan that was read with these options. Its own start comes first, since "06:00" moves at midnight."""
+        return cls.of(shop, shop.start or options.get("start"), options.get("unit"))
+
+    def applied_to(self, solution: Solution) -> Solution:
+        """So that its summary gives lengths of time as the timetable does."""
+        if solution.shop.clock and not self.start:
+            return solution
+        return replace(solution, shop=replace(solution.shop, start=self.start, unit=self.unit))
 
     def _check_calendar(self, shop: Shop) -> None:
         line = shop.line

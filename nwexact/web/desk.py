@@ -27,8 +27,7 @@ def _read(choices: Choices) -> Survey:
     found = survey(choices.plan.spelt(), choices.objective, options)
     try:
         if found.instance:
-            shop = shop_of(found.instance, choices.objective)
-            Clock.of(shop, shop.start or options.get("start"), options.get("unit"))
+            Clock.as_read(shop_of(found.instance, choices.objective), options)
     except InputError as error:
         return found._replace(instance=None, problem=str(error))
     return found

@@ -24,7 +24,7 @@ class Outcome:
         self.free = free if best.first else best
         self.shown, self.earlier = best, list[Result]()
         self.shop = shop_of(best.instance, best.objective)
-        self.clock = Clock.of(self.shop, self.shop.start or choices.options.get("start"), choices.options.get("unit"))
+        self.clock = Clock.as_read(self.shop, choices.options)
 
     @property
     def is_edited(self) -> bool:
