@@ -1,4 +1,7 @@
-"""A timetable in dates. It states neither its start nor its unit, so one start and one unit must explain every time."""
+"""A timetable in dates. It states neither its start nor its unit.
+
+A plan whose dates were read against a start has both. For any other, one start and one unit must explain every time.
+"""
 
 import itertools
 from datetime import datetime, timedelta
@@ -6,7 +9,7 @@ from typing import Any, NamedTuple
 
 from nwexact.checking.keys import quoted
 from nwexact.checking.verdict import Verdict
-from nwexact.outputs.timetable import SECONDS
+from nwexact.outputs.timetable import SECONDS, Clock
 from nwexact.shop.data import Shop
 from validation.checker import Rejected
 
@@ -49,9 +52,10 @@ def _check_offsets(stamps: list[Stamp], moments: list[datetime]) -> None:
         changed = before
 
 
-def _misfits(stamps: list[Stamp], elapsed: list[float], unit: str) -> list[Stamp]:
-    """The stamps that are not as long after the first as the machines make them."""
-    seconds, first = SECONDS[unit], stamps[0].time
+def _misfits(stamps: list[Stamp], moments: list[datetime], origin: datetime, first: float, unit: str) -> list[Stamp]:
+    """The stamps that are not as long after `origin`, which stands for the time `first`, as the machines make them."""
+    seconds, origin = SECONDS[unit], origin.replace(tzinfo=None)
+    elapsed = ((moment.replace(tzinfo=None) - origin).total_seconds() for moment in moments)
     return [
         stamp
         for stamp, stated in zip(stamps, elapsed, strict=True)
@@ -59,17 +63,29 @@ def _misfits(stamps: list[Stamp], elapsed: list[float], unit: str) -> list[Stamp
     ]
 
 
-def check_stamps(stamps: list[Stamp], shop: Shop, verdict: Verdict) -> None:
-    moments = list(map(_moment, stamps))
-    _check_offsets(stamps, moments)
-    first = moments[0].replace(tzinfo=None)
-    elapsed = [(moment.replace(tzinfo=None) - first).total_seconds() for moment in moments]
-    misfits = {unit: _misfits(stamps, elapsed, unit) for unit in (["seconds"] if shop.clock else SECONDS)}
+def _check_against_start(stamps: list[Stamp], moments: list[datetime], start: datetime, unit: str) -> None:
+    if misfits := _misfits(stamps, moments, start, 0, unit):
+        after = f"{misfits[0].time:,.15g} {unit} after the line starts, at {start.isoformat()}"
+        raise Rejected(f"{misfits[0]}. It should be {after}.")
+
+
+def _check_against_each_other(stamps: list[Stamp], moments: list[datetime], shop: Shop, verdict: Verdict) -> None:
+    units, first = ["seconds"] if shop.clock else list(SECONDS), stamps[0]
+    misfits = {unit: _misfits(stamps, moments, moments[0], first.time, unit) for unit in units}
     unit = min(misfits, key=lambda unit: len(misfits[unit]))
     if misfits[unit]:
         wrong = misfits[unit][0]
-        after = f"{wrong.time - stamps[0].time:,.15g} {unit} after the first operation starts, at {stamps[0].text}"
+        after = f"{wrong.time - first.time:,.15g} {unit} after the first operation starts, at {first.text}"
         raise Rejected(f"{wrong}. It should be {after}.")
     counting = "" if shop.clock else f", and that the times count {unit}"
     shifting = " Its clocks change on the way." if len({moment.utcoffset() for moment in moments}) > 1 else ""
-    verdict.unchecked.append(f"that the first operation starts at {stamps[0].text}{counting}.{shifting}")
+    verdict.unchecked.append(f"that the first operation starts at {first.text}{counting}.{shifting}")
+
+
+def check_stamps(stamps: list[Stamp], shop: Shop, verdict: Verdict) -> None:
+    moments, clock = list(map(_moment, stamps)), Clock.of(shop, None, None)
+    _check_offsets(stamps, moments)
+    if clock.start and clock.unit:
+        _check_against_start(stamps, moments, clock.start, clock.unit)
+    else:
+        _check_against_each_other(stamps, moments, shop, verdict)

@@ -9,10 +9,11 @@ from nwexact.shop.solution import PROVERS
 from nwexact.shop.units import listed
 
 LONGEST_QUOTE = 40
+LARGEST_NUMBER = 1e300  # so that a percentage of it is still finite
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < LARGEST_NUMBER
 
 
 def quoted(value: object) -> str:

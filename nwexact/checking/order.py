@@ -53,7 +53,10 @@ def replay(shop: Shop, claim: Mapping[str, Any], objective: Objective, verdict: 
         f"the order holds each job once, and its {objective.label} is {show(value)} on the simulated machines."
     )
     if "fingerprint" in claim and claim["fingerprint"] != fingerprint(shop):
-        raise Rejected(f"the result was made for other times, changeovers or dates than those of {shop.name}.")
+        raise Rejected(
+            f"the result was made for other times, changeovers or dates than those of {shop.name}. "
+            "If the file is the right one, read it with the options that it was solved with."
+        )
     if (claim.get("jobs", shop.n_jobs), claim.get("machines", shop.n_machines)) != shop.line.times.shape:
         raise Rejected(f"the result is not for {shop}.")
     if claim.get("value") not in (None, value):

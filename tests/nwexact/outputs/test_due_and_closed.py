@@ -61,6 +61,24 @@ def test_the_terminal_spells_out_lateness_and_keeps_midnight_on_its_day():
     assert rows[0].endswith("2027-01-03 09:00:00  1 d 2 h") and rows[1].endswith("2027-01-04 24:00:00")
 
 
+def test_a_start_spells_out_lateness_in_the_summary_though_the_due_dates_are_numbers(capsys, tmp_path):
+    (plan := tmp_path / "plan.csv").write_text("Job,Mix,Due\nRye,100,10\n")
+    page = tmp_path / "plan.html"
+    out = run_cli(capsys, "solve", plan, "-m", "edd", "--due", "Due", "--start", MONDAY, "-o", page).out
+    assert "Rye by 1 h 30 min" in out and "Rye by 1 h 30 min" in page.read_text()
+
+
+def test_verify_holds_a_timetable_against_the_start_that_the_plan_was_read_with(tmp_path):
+    (file := tmp_path / "plan.csv").write_text("Job,Mix\nRye,100\n")
+    plan = nwexact.read(file, start=MONDAY, shifts="06:00-14:00")
+    result = json.loads(saved(nwexact.solve(plan, "edd"), tmp_path / "r.json").read_text())
+    verdict = nwexact.verify(plan, result)
+    assert verdict.ok and verdict.unchecked == []
+    for start, end in [("T22:00", "T23:40"), ("T06:00", "T06:01:40")]:  # by night, and in seconds
+        result["timetable"][0] |= {"start": f"2027-01-04{start}", "end": f"2027-01-04{end}"}
+        assert "minutes after the line starts" in nwexact.verify(plan, result).problems[0]
+
+
 def test_the_csv_gains_its_last_columns_only_with_due_dates(tmp_path):
     rows = list(csv.reader(saved(solved(), tmp_path / "t.csv").read_text().splitlines()))
     assert [row[5:] for row in rows[::2]] == [["due", "late_by"], ["-1", "6"], ["17", "0"], ["", ""]]
