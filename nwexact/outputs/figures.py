@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
 from matplotlib.ticker import LogFormatterMathtext, LogFormatterSciNotation
 
 from nwexact.system.files import FilePath, write_bytes
@@ -25,6 +26,12 @@ STYLE: dict[Any, Any] = {
     "grid.color": "0.9",
     "font.size": 9,
 }
+DOTS_AN_INCH = 130
+# For the Chinese, Japanese and Korean signs that matplotlib's own font lacks: those of Windows, macOS and Linux.
+SPARE_FONTS = (
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Hiragino Sans GB", "Arial Unicode MS"),
+    *("WenQuanYi Micro Hei", "Droid Sans Fallback", "Noto Sans CJK JP"),
+)
 
 
 class _PlainLogFormatter(LogFormatterSciNotation):
@@ -44,12 +51,14 @@ def _label_log_axes_plainly(figure: Figure) -> None:
 
 def picture_of(draw: Callable[[Figure], None], inches: tuple[float, float], form: str) -> bytes:
     picture = io.BytesIO()  # matplotlib's writers do not all survive a disk that fills up under them
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+    installed = get_font_names()
+    fonts = [*matplotlib.rcParams["font.family"], *(name for name in SPARE_FONTS if name in installed)]
+    with matplotlib.rc_context(STYLE | {"font.family": fonts}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=inches, layout="constrained")
         draw(figure)
         _label_log_axes_plainly(figure)
-        figure.savefig(picture, format=form, dpi=130)
+        figure.savefig(picture, format=form, dpi=DOTS_AN_INCH)
     return picture.getvalue()
 
 

@@ -18,13 +18,19 @@ from nwexact.outputs.escaping import one_line
 from nwexact.outputs.figures import save_figure
 from nwexact.outputs.marks import LATE_COLOUR, bars, hatch_closed_machines, mark_due_dates, shade_closed_line
 from nwexact.outputs.timetable import SECONDS, Clock, schedule_of, show_lateness
+from nwexact.shop.moments import bare_name
 from nwexact.shop.solution import Solution
-from nwexact.shop.units import format_time
+from nwexact.shop.units import clipped, format_time
 from nwexact.system.files import FilePath
 
 MOST_LABELS = 120
-LONGEST_LABEL = 60
-CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 21_600, 43_200, 86_400)
+FEW_JOBS, MANY_JOBS = 30, 200  # up to which bars have broad edges, and edges at all
+FONT_POINTS, SMALL_FONT_POINTS = 9, 7
+DIGIT_INCHES = 1 / 105  # for each point of the font
+DAY_SECONDS = 86_400
+MOST_TICKS = 12
+SETUP_HEIGHT = 0.36  # of a row
+CLOCK_STEPS = (1, 5, 15, 60, 300, 900, 1800, 3600, 7200, 21_600, 43_200, DAY_SECONDS)
 DAYS, HOURS = 2, 3  # matplotlib's levels of date ticks
 WEEKDAY = "%a %d %b"
 THINNEST_POINTS = 0.8  # of a job, which weeks on the axis would shrink to less than a pixel
@@ -34,8 +40,7 @@ AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # a name such 
 
 
 def _label(name: str) -> str:
-    name = one_line(name)
-    return name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 3] + "..."
+    return clipped(one_line(name))
 
 
 def _name_rows(axes: Axes, names: list[str], size: float) -> None:
@@ -73,7 +78,8 @@ def _time_axis(axes: Axes, solution: Solution, clock: Clock, span: float) -> Non
         axes.xaxis.set_major_formatter(formatter)
         axes.set_xlabel(f"Time, from {clock.start:%Y-%m-%d %H:%M}")
     elif solution.shop.clock:
-        step = next((step for step in CLOCK_STEPS if span / step < 12), 86_400 * np.ceil(span / 864_000))
+        whole_days = DAY_SECONDS * np.ceil(span / DAY_SECONDS / MOST_TICKS)
+        step = next((step for step in CLOCK_STEPS if span / step < MOST_TICKS), whole_days)
         axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: format_time(seconds, clock=True)))
         axes.set_xlabel("Time, h:mm:ss")
@@ -83,8 +89,8 @@ def _time_axis(axes: Axes, solution: Solution, clock: Clock, span: float) -> Non
 
 def _title(solution: Solution) -> str:
     value = f"{solution.objective.label} {solution.show_value(solution.value)}"
-    within = f"within {float(f'{solution.gap_percent:.2g}'):g}% of optimal"
-    quality = "optimal" if solution.proved_by else within if solution.lower_bound else "not proved optimal"
+    gap = f"gap {solution.gap_percent:.3g}%" if solution.lower_bound else "not proved optimal"
+    quality = "optimal" if solution.proved_by else gap
     percent = solution.gain_percent or 0
     gain = f"; {percent:.1f}% less than the order in the file" if percent > 0 else ""
     late = f"\nLate jobs: {len(solution.late):,} of {solution.shop.n_jobs:,}" * solution.has_due_dates
@@ -105,12 +111,12 @@ class Gantt:
         self.jobs, self.machines = jobs, machines = self.schedule.ends.shape
         self.stretch, self.origin = 1.0, 0.0
         if clock.start and clock.unit:
-            self.stretch = SECONDS[clock.unit] / 86_400
+            self.stretch = SECONDS[clock.unit] / DAY_SECONDS
             self.origin = float(dates.date2num(clock.start.replace(tzinfo=None)))
         self.starts, self.ends = self._place(self.schedule.starts), self._place(self.schedule.ends)
         self.span = self.stretch * max(float(self.schedule.ends.max() / clock.scale), 1e-3)
         self.colours = to_rgba_array(job_colours(solution.shop, solution.order))[solution.order, :3]
-        self.font_size = 9 if jobs <= 30 else 7
+        self.font_size = FONT_POINTS if jobs <= FEW_JOBS else SMALL_FONT_POINTS
         self.width = float(np.clip(9 + jobs / 10, 11, 19))
         self.heights = {
             "machine": min(0.2 + 0.36 * machines, 0.3 * machines + 0.6, 14),
@@ -121,7 +127,8 @@ class Gantt:
         return self.origin + self.stretch * (np.asarray(ticks) / self.clock.scale)
 
     def _number_bars(self, axes: Axes, inches: float) -> None:
-        needed = np.array([len(str(position + 1)) for position in range(self.jobs)])[:, None] * self.font_size / 105
+        digits = np.array([len(str(position + 1)) for position in range(self.jobs)])
+        needed = digits[:, None] * self.font_size * DIGIT_INCHES
         look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": self.font_size, "clip_on": True}
         fitting = np.argwhere((self.ends - self.starts) / self.span * inches > needed)
         for position, machine in fitting[:MOST_NUMBERED_BARS].tolist():
@@ -132,17 +139,17 @@ class Gantt:
         """`inches` is the width of the axes. Returns the legend."""
         solution, rows, jobs = self.solution, np.arange(self.machines), self.jobs
         snap = False if _on_calendar(solution) else None  # snapping drops the bars that are thinner than a pixel
-        edges: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 if jobs <= 30 else 0.15 if jobs <= 200 else 0}
+        edge = 0.6 if jobs <= FEW_JOBS else 0.15 if jobs <= MANY_JOBS else 0
         colours = np.repeat(self.colours, self.machines, axis=0)
-        bars(axes, self.starts, self.ends, rows, facecolors=colours, snap=snap, **edges)
+        bars(axes, self.starts, self.ends, rows, facecolors=colours, snap=snap, edgecolors="white", linewidths=edge)
         axes.set(ylabel="Machine", xlim=(self.origin, self.origin + 1.01 * self.span))
         legend = shade_closed_line(axes, solution, self._place) + hatch_closed_machines(axes, solution, self._place)
         if solution.shop.has_setups:
             look: dict[str, Any] = {"facecolors": "0.3", "linewidths": 0, "label": "Setup", "snap": snap}
             setups = self.stretch * (self.schedule.setups / self.clock.scale)
-            legend.append(bars(axes, self.starts - setups, self.starts, rows, 0.36, **look))
+            legend.append(bars(axes, self.starts - setups, self.starts, rows, SETUP_HEIGHT, **look))
         self._number_bars(axes, inches)
-        _name_rows(axes, [_label(name) for name in solution.shop.machine_names], 9)
+        _name_rows(axes, [_label(bare_name(name)) for name in solution.shop.machine_names], FONT_POINTS)
         return legend
 
     def _by_job(self, axes: Axes, inches: float) -> list[Artist]:

@@ -1,5 +1,6 @@
 """A user's matplotlib settings must not change what a chart says."""
 
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import matplotlib
@@ -35,3 +36,11 @@ def test_log_axes_have_plain_labels(tmp_path, limits, label):
     save_figure(lambda figure: figure.subplots().loglog(limits, limits), (4, 3), tmp_path / "log.svg")
     labels = texts(tmp_path / "log.svg")
     assert labels.count(label) == 2 and "$" not in "".join(labels)
+
+
+def test_a_chart_gives_the_gap_and_bare_machines_and_falls_back_on_installed_fonts(monkeypatch, tmp_path):
+    monkeypatch.setattr("nwexact.outputs.figures.SPARE_FONTS", ("Not installed", "STIXGeneral"))
+    result = nwexact.solve(nwexact.Instance([[3], [1]], machine_names=["Bake (h)"]), "edd")
+    replace(result, value=8, lower_bound=2, status="feasible").save(file := tmp_path / "chart.svg")
+    assert "Bake" in texts(file) and texts(file)[-1].endswith("gap 75%")
+    assert "STIXGeneral" in file.read_text() and "Not installed" not in file.read_text()
