@@ -8,10 +8,12 @@ from typer import Argument, Option
 from nwexact.cli.console import answer, answer_file, answer_json, notice, showing_status
 from nwexact.cli.options import Json, Objective, Seed, WorkLimit, options_from, reads_instances, whole_numbers
 from nwexact.errors import InputError
+from nwexact.shop.units import listed
 
 if TYPE_CHECKING:
     from nwexact.experiments.comparison import Comparison
     from nwexact.formats.options import ReadOptions
+    from nwexact.instance import Instance
 
 Seeds = Annotated[int, Option(metavar="N", help="How many seeds each stochastic method runs on.")]
 TrueGaps = Annotated[
@@ -43,6 +45,19 @@ def _show(comparison: "Comparison", json: bool) -> None:
         raise typer.Exit(130)
 
 
+def _tell_what_was_read(instances: "list[Instance]", objective: str) -> None:
+    """A note that many files share is given once."""
+    from nwexact.experiments.report import LISTED_INSTANCES
+    from nwexact.instance import shop_of
+
+    names_by_line: dict[str, list[str]] = {}
+    for instance in instances:
+        for line in [str(instance)] * (len(instances) <= LISTED_INSTANCES) + list(shop_of(instance, objective).notes):
+            names_by_line.setdefault(line, []).append(instance.name)
+    for line, names in names_by_line.items():
+        notice(f"{listed(names)}: {line}")
+
+
 @reads_instances
 @options_from(running=_running_options)
 def compare(
@@ -65,13 +80,10 @@ def compare(
 ) -> None:
     """Run several methods, and show how far each is from the best."""
     from nwexact.experiments import runner
-    from nwexact.instance import shop_of
     from nwexact.reading import read_all
 
     instances = [instance for source in sources for instance in read_all(source, **reading)]
-    for instance in instances:
-        for line in [str(instance)] * (len(instances) <= 3) + list(shop_of(instance, objective).notes):
-            notice(f"{instance.name}: {line}")
+    _tell_what_was_read(instances, objective)
     limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "true_gaps": true_gaps}
     with showing_status() as status:
         comparison = runner.compare(

@@ -38,7 +38,7 @@ def label(method: str) -> str:
 
 
 def _instance_names(records: list[Record]) -> dict[tuple[str, str, str], str]:
-    """A store can hold a file before and after a change, or under both objectives. Those are told apart."""
+    """A store can hold a file before and after a change, or under several objectives. Those are told apart."""
     identities = dict.fromkeys(record[:3] for record in records)
     uses = Counter(name for name, _, _ in identities)
     return {key: key[0] if uses[key[0]] == 1 else f"{key[0]} ({key[2]}, {key[1][:8]})" for key in identities}

@@ -51,6 +51,8 @@ class Comparison:
     def __str__(self) -> str:
         return "\n".join(table.text() for table in main_tables(self._analysis)).rstrip()
 
+    __repr__ = __str__  # which is what a notebook shows
+
 
 def analysis_of(comparison: Comparison) -> Analysis:
     """The plain data behind a comparison. Internal to nwexact."""

@@ -1,6 +1,7 @@
 """The tables of a comparison."""
 
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 from nwexact.errors import InputError
@@ -8,11 +9,12 @@ from nwexact.experiments.analysis import MEASURED_AGAINST, Analysis, Row, groupe
 from nwexact.experiments.paper_tables import paper_tables
 from nwexact.experiments.references import BEST_HERE, PROVED
 from nwexact.outputs.tables import Cell, Figure, Table, figure
-from nwexact.shop.units import counted, format_time
+from nwexact.shop.units import counted, format_time, listed
 from nwexact.system.files import FilePath, check_output, write_text
 
 FORMATS = {"csv": (".csv", Table.csv), "markdown": (".md", Table.markdown), "latex": (".tex", Table.latex)}
 LISTED_INSTANCES = 3  # up to here, the terminal shows every run
+PLOT_INCHES = (8, 4.8)
 
 
 def _time(value: float | None) -> Figure:
@@ -43,6 +45,8 @@ def _notes(analysis: Analysis) -> list[str]:
     notes = [f"Gaps are measured against {against}." if kinds else nothing]
     if len(references) > 1:
         notes.append(f"{kinds[PROVED]:,} of {len(references):,} references are proved optimal.")
+    if len(objectives := sorted({record.objective for record in analysis.records})) > 1:
+        notes.append(f"The means and tests pool the objectives {listed(objectives)}. Keep a store for each.")
     if undivided := _zero_notes(analysis):
         notes += [*undivided, '"Missed 0" counts where each method is above it, and "Best" covers every instance.']
     if _has_true_gaps(analysis) and analysis.undivided("bound_gap_percent") != analysis.undivided():
@@ -165,5 +169,5 @@ def save_report(analysis: Analysis, folder: FilePath, inputs: tuple[FilePath, ..
             write_text(written[-1], render(table))
     for name, plot in PLOTS.items() if analysis.references else []:
         written.append(check_output(Path(folder, f"{name}.png"), inputs=inputs))
-        save_figure(lambda figure, plot=plot: plot(figure, analysis), (8, 4.8), written[-1])  # type: ignore[misc]
+        save_figure(partial(plot, analysis=analysis), PLOT_INCHES, written[-1])
     return written

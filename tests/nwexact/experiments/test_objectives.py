@@ -6,6 +6,7 @@ import nwexact
 from nwexact.experiments.comparison import analysis_of
 from nwexact.experiments.plots import PLOTS
 from nwexact.experiments.record import Record
+from support import run_cli
 
 # In the file's order the jobs end at 2.5 and 3.5, and the second is 2.5 late. The other way round, none is late.
 PLAN = nwexact.Instance([[2.5], [1]], due=[4, 1], weights=[1, 0.5])
@@ -38,6 +39,16 @@ def test_the_default_methods_are_those_that_can_run(plan, objective):
     comparison = nwexact.compare(plan, objective=objective, seeds=1, workers=1, work_limit=0.1)
     assert [(run["method"], run["error"]) for run in comparison.runs] == [("edd", None), ("atc", None), ("auto", None)]
     assert [record.settings == "{}" for record in analysis_of(comparison).records] == [True, True, False]
+
+
+def test_a_note_that_files_share_is_given_once_and_a_store_says_that_it_pools_objectives(capsys, tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("Job,Mix,Due\nRye,3,2\nBun,1,5\n")
+    options = ["--methods", "edd", "--workers", 1, "--store", tmp_path / "runs.db"]
+    for objective in ("late", "tardiness"):
+        _, out, err = run_cli(capsys, "compare", tmp_path, "--objective", objective, *options)
+        assert "a.csv, b.csv: Read the due dates" in err and "pool" not in out
+    assert "pool the objectives late, tardiness" in repr(nwexact.Comparison.load(tmp_path / "runs.db"))
 
 
 def test_a_method_that_cannot_keep_a_rule_is_recorded_as_failed():
