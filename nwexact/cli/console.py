@@ -15,6 +15,8 @@ from nwexact.outputs.escaping import printable
 
 QUIET_SECONDS = 1.0  # a run shorter than this shows no progress
 SECONDS_BETWEEN_LINES = 2.0
+SECONDS_BETWEEN_LOOKS = 0.1
+BAR_WIDTH = 20
 
 
 def abandon(stream: TextIO) -> None:
@@ -79,15 +81,16 @@ def _display(status: Status) -> Iterator[Callable[[float], None]]:
             nonlocal shown, when
             if status.text != shown and seconds - when >= SECONDS_BETWEEN_LINES:
                 shown, when = status.text, seconds
-                share = status.done / status.total if status.total else None
-                notice(f"{seconds:6.1f} s  " + ("" if share is None else f"[{'#' * int(20 * share):<20}] ") + shown)
+                bar = f"[{'#' * int(BAR_WIDTH * status.done / status.total):<{BAR_WIDTH}}] " if status.total else ""
+                notice(f"{seconds:6.1f} s  {bar}{shown}")
 
         yield log
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
-    columns = TextColumn("{task.fields[seconds]:5.0f} s"), BarColumn(20), TextColumn("{task.description}", markup=False)
+    elapsed, text = TextColumn("{task.fields[seconds]:5.0f} s"), TextColumn("{task.description}", markup=False)
+    columns = elapsed, BarColumn(BAR_WIDTH), text
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None, seconds=0)
         yield lambda seconds: bar.update(
@@ -119,7 +122,7 @@ def showing_status() -> Iterator[Status]:
         explained = False
         with contextlib.ExitStack() as stack:
             display = None
-            while not over.wait(0.1):
+            while not over.wait(SECONDS_BETWEEN_LOOKS):
                 if has_compiled() and not explained:
                     explained = True
                     notice(

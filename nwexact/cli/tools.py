@@ -49,10 +49,7 @@ def verify(
     instance = load(source, reading, stated if stated in list(OBJECTIVES) else objective)
     names = None if sequence is None else job_names(sequence, instance)
     with showing_status() as status:
-        limits: dict[str, Any] = {
-            "memory_limit": memory_limit,
-            "progress": partial(status.count, what="proof steps"),
-        }
+        limits: dict[str, Any] = {"memory_limit": memory_limit, "progress": partial(status.count, what="proof steps")}
         verdict = verifying.verify(instance, claim, sequence=names, objective=objective, full=full or strict, **limits)
     answer_json({"format": 1, "ok": verdict.ok, **dataclasses.asdict(verdict)}) if json else answer(verdict)
     if not verdict or (strict and not verdict.complete):
@@ -128,5 +125,5 @@ def methods(json: Json = False) -> None:
         answer_json({"format": 1, "methods": rows})
         return
     table = Table("methods", "Methods", ["Name", "Objectives", "What it does"], [])
-    table.rows += [[str(row["name"]), ", ".join(row["objectives"]), str(row["description"])] for row in rows]  # type: ignore[arg-type]
+    table.rows += [[method.name, ", ".join(method.objectives), method.about] for method in METHODS.values()]
     answer(table.text().rstrip())

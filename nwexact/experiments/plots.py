@@ -11,6 +11,8 @@ from nwexact.outputs.escaping import one_line
 from nwexact.shop.units import counted
 
 MARKERS = "osD^vP<>Xh*p"
+MOST_NAMED_SIZES = 8
+LOG_RATIO = 30  # of the slowest method to the quickest, above which time gets a log axis
 
 
 def _look(index: int) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def gap_by_size(figure: Figure, analysis: Analysis) -> None:
     axes = figure.subplots()
     for index, gaps in enumerate(analysis.gaps_by_size().values()):
         axes.plot(list(gaps), np.array(list(gaps.values()), dtype=float), **_marked(index))
-    if len(gaps) <= 8:
+    if len(gaps) <= MOST_NAMED_SIZES:
         axes.set_xticks(list(gaps))
     _left_out(figure, analysis)
     _finish(figure, axes, analysis, "Gap by size", "Jobs", "Mean gap to the reference, %")
@@ -55,7 +57,7 @@ def gap_against_time(figure: Figure, analysis: Analysis) -> None:
         point = np.array([row["mean_seconds"], row["mean_gap_percent"]], dtype=float)
         axes.plot(*point, **{**_marked(index), "linestyle": "none", "markersize": 8})
     quickest, slowest = axes.dataLim.intervalx
-    if slowest > 30 * quickest > 0:
+    if slowest > LOG_RATIO * quickest > 0:
         axes.set_xscale("log")
     _left_out(figure, analysis)
     _finish(figure, axes, analysis, "Gap against time", "Mean seconds per run", "Mean gap to the reference, %")

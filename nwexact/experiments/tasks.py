@@ -69,11 +69,10 @@ def entrant(method: str | OwnMethod, name: str | None, objective: str, limits: d
         code = hashlib.sha256(_code_of(method).encode()).hexdigest()[:12]
         return Entrant(name, method, "seed" in inspect.signature(method).parameters, {"code": code})
     found = find_method(method, objective)
-    settings = {key: float(limit) for key, limit in limits.items() if limit is not None and not found.ends_by_itself}
-    if not (settings or found.ends_by_itself):
-        settings = {"time_limit": SOLVE_SECONDS}
+    given = {key: float(limit) for key, limit in limits.items() if limit is not None}
+    settings: dict[str, Any] = {} if found.ends_by_itself else given or {"time_limit": SOLVE_SECONDS}
     if name not in (None, found.name):
-        settings["runs"] = found.name  # type: ignore[assignment]
+        settings["runs"] = found.name
     return Entrant(name or found.name, found.name, found.stochastic, settings)
 
 

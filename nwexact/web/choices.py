@@ -1,6 +1,5 @@
 """All that a planner has chosen on the page. Each choice is an option of `nwexact solve`."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
@@ -63,7 +62,7 @@ class Choices:
         if name == "objective":
             return replace(self, objective=find_objective(value).name)
         if name == "seconds":
-            if not isinstance(value, int | float) or not 0 < value <= LONGEST_SECONDS or math.isnan(value):
+            if not isinstance(value, int | float) or not 0 < value <= LONGEST_SECONDS:
                 raise InputError(f"The time to spend is {shown(value)}. Give up to {LONGEST_SECONDS:,} seconds.")
             return replace(self, seconds=float(value))
         kind = bool if name in SWITCHES else str if name in TEXTS else None

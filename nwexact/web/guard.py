@@ -29,9 +29,8 @@ class Guard:
 
     def _refusal(self, scope: Scope) -> str | None:
         headers = Headers(scope=scope)
-        if (host := headers.get("host")) not in self.hosts or headers.get(
-            "origin", f"http://{host}"
-        ) != f"http://{host}":
+        host = headers.get("host")
+        if host not in self.hosts or headers.get("origin") not in (None, f"http://{host}"):
             return "Only the page itself may ask this. Open the address that nwexact printed."
         given = headers.get(TOKEN_HEADER, "").encode()
         if scope["path"].startswith("/api") and not secrets.compare_digest(given, self.token.encode()):
