@@ -5,14 +5,19 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import time
 
 import pytest
 
 import nwexact
-from support import COMMAND, run_cli
+from support import run_cli
 
 GRID = ["paper", "--jobs", "60", "--machines", "5,10", "--high", "100", "--replicates", "40", "--json"]
+KILLED_ON_THE_WAY = """
+import os, signal
+from nwexact.cli import console, main
+console.Status.count = lambda _, done, total: done > total // 2 and os.kill(os.getpid(), signal.SIGKILL)
+main()
+"""
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
@@ -21,8 +26,6 @@ def values(runs):
 
 
 def count(store):
-    if not store.exists():
-        return 0
     with sqlite3.connect(store, timeout=30) as connection:
         return connection.execute("SELECT count(*) FROM runs").fetchone()[0]
 
@@ -31,11 +34,9 @@ def test_one_worker_two_workers_and_a_killed_run_agree(capsys, tmp_path):
     expected = values(run_cli(capsys, *GRID, "--workers", 1).json["runs"])
     store = tmp_path / "runs.db"
     arguments = [*GRID, "--workers", "2", "--store", store]
-    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        while count(store) < len(expected) // 4 and process.poll() is None:
-            time.sleep(0.01)
-        process.kill()
-        process.communicate(timeout=60)  # the pipe closes only when the workers have gone too
+    command = [sys.executable, "-c", KILLED_ON_THE_WAY, *arguments]
+    killed = subprocess.run(command, capture_output=True, timeout=600)  # the pipes close once the workers have gone too
+    assert killed.returncode == -signal.SIGKILL
     assert 0 < count(store) < len(expected)
     assert values(run_cli(capsys, *arguments).json["runs"]) == expected
 
