@@ -1,21 +1,30 @@
 """A solved plan as the page shows it: the figures in plain words, the chart's data and the timetable."""
 
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
 from nwexact.outputs.chart_data import MOST_DRAWN_OPERATIONS, chart_data, floor_table
 from nwexact.outputs.escaping import one_line
+from nwexact.outputs.timetable import Clock
 from nwexact.result import Result, solution_of
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.solution import Solution
 from nwexact.shop.units import brief
+from nwexact.web.advice import plain_note
 from nwexact.web.desk import Desk
 from nwexact.web.outcome import Outcome
-from nwexact.web.sheet_view import plain_note
 
 
 def _percent(share: float) -> str:
     return f"{float(f'{share:.2g}'):g}%" if share < 1 else f"{share:,.1f}%"
+
+
+def _amount(outcome: Outcome, value: float) -> str:
+    """A value of the objective, with its unit if it is a plain time."""
+    shop, unit, objective = outcome.shop, outcome.clock.unit, OBJECTIVES[outcome.best.objective]
+    is_time = not objective.counts_jobs and (shop.line.weights is None or not objective.weighted)
+    return brief(shop.show_value(value, objective.name)) + (f" {unit}" if unit and is_time and not shop.clock else "")
 
 
 def cost(outcome: Outcome, result: Result, against: Result, called: str = "the best order") -> dict[str, str]:
@@ -23,10 +32,10 @@ def cost(outcome: Outcome, result: Result, against: Result, called: str = "the b
     exact = Fraction(repr(result.value)) - Fraction(repr(against.value))
     if not exact:
         return {"tone": "same", "text": f"Just as good as {called}"}
-    amount = outcome.shop.show_value(abs(exact.numerator if exact.denominator == 1 else float(exact)), result.objective)
+    amount = _amount(outcome, abs(exact.numerator if exact.denominator == 1 else float(exact)))
     share = f" ({_percent(100 * float(abs(exact)) / against.value)})" if abs(exact) < against.value else ""
     tone, than = ("worse", "more") if exact > 0 else ("better", "less")
-    return {"tone": tone, "text": f"{brief(amount)}{share} {than} {OBJECTIVES[result.objective].label} than {called}"}
+    return {"tone": tone, "text": f"{amount}{share} {than} {OBJECTIVES[result.objective].label} than {called}"}
 
 
 def cost_of_move(desk: Desk, row: int, position: int) -> dict[str, str]:
@@ -49,37 +58,37 @@ def _verdict(outcome: Outcome) -> dict[str, str]:
     return {"title": title, "tone": "same", "text": f"{text}. More time may improve or prove it"}
 
 
+def _last_end(solution: Solution, clock: Clock) -> str:
+    end = solution.deliveries[-1].end
+    if isinstance(moment := clock.at(end), datetime):
+        return f"{moment:%a} {moment.day} {moment:%b, %H:%M}"
+    return brief(solution.shop.show_length(end))
+
+
+def _against_the_sheet(outcome: Outcome, solution: Solution) -> list[str]:
+    if (gain := solution.gain_percent) is None or (given := solution.input_order_value) is None:
+        return ["The order in the sheet", "breaks a rule", ""]
+    share = f"{_percent(abs(gain))} " if given else ""
+    change = "no gain" if solution.value == given else share + ("better" if solution.value < given else "worse")
+    return ["Against the sheet's order", change, f"That order gives {_amount(outcome, given)}"]
+
+
 def _figures(outcome: Outcome, solution: Solution) -> list[list[str]]:
     """Each is a label, a figure and a remark."""
-    shop, end = solution.shop, solution.deliveries[-1].end
-    label, bound = solution.objective.label.capitalize(), solution.show_value(solution.lower_bound)
-    unit = f" {outcome.clock.unit}" if outcome.clock.unit and not (shop.clock or solution.objective.weighted) else ""
-    figures = [[label, brief(solution.show_value(solution.value)) + unit, f"Lower bound {brief(bound)}"]]
-    moment = outcome.clock.at(end)
-    finish = (
-        shop.show_length(end) if isinstance(moment, int | float) else f"{moment:%a} {moment.day} {moment:%b, %H:%M}"
-    )
-    figures.append(["Last job ends", brief(finish), ""])
+    value, bound = _amount(outcome, solution.value), _amount(outcome, solution.lower_bound)
+    figures = [
+        [solution.objective.label.capitalize(), value, f"Lower bound {bound}"],
+        ["Last job ends", _last_end(solution, outcome.clock), ""],
+    ]
     if solution.has_due_dates:
         count, _, which = solution.facts()["Late jobs"].partition(": ")
         figures.append(["Late jobs", count, one_line(which)])
-    if (gain := solution.gain_percent) is None or solution.input_order_value is None:
-        figures.append(["The order in the sheet", "breaks a rule", ""])
-    else:
-        change = f"{_percent(abs(gain))} {'better' if gain > 0 else 'worse'}" if gain else "no gain"
-        figures.append(
-            [
-                "Against the sheet's order",
-                change,
-                f"That order gives {brief(solution.show_value(solution.input_order_value))}",
-            ]
-        )
-    return figures
+    return [*figures, _against_the_sheet(outcome, solution)]
 
 
 def outcome_view(desk: Desk) -> dict[str, Any]:
     outcome = desk.outcome
-    solution, best, free = solution_of(outcome.shown), outcome.best, outcome.free
+    solution, best, free = outcome.clock.applied_to(solution_of(outcome.shown)), outcome.best, outcome.free
     can_draw = outcome.shop.n_jobs * outcome.shop.n_machines <= MOST_DRAWN_OPERATIONS
     sources = outcome.choices.sources
     unsaved = {source.name: index for index, source in enumerate(sources) if not source.is_on_disk}

@@ -21,6 +21,7 @@ from nwexact.formats.text import too_large
 from nwexact.outputs.saved_page import CHART_FOLDER
 from nwexact.shop.limits import MOST_FILE_BYTES
 from nwexact.web import actions
+from nwexact.web.advice import reworded
 from nwexact.web.desk import Desk
 from nwexact.web.outcome_view import cost_of_move, outcome_view
 from nwexact.web.search import explained
@@ -46,7 +47,7 @@ def _state_after(action: Callable[[Desk], None], desk: Desk) -> Response:
         {
             "sheet": sheet_view(desk) if desk.has_plan else None,
             "search": desk.search and desk.search.progress(),
-            "failure": desk.failure,
+            "failure": desk.failure and reworded(desk.failure),
             "outcome": outcome_view(desk) if desk.has_outcome else None,
         }
     )
@@ -118,7 +119,7 @@ def application(desk: Desk) -> Starlette:
             except ClientDisconnect:
                 return _json({"error": "The upload was cut short. Try again."}, 400)
             except Exception as error:
-                message = desk.uploads.without_folders(explained(error))
+                message = reworded(desk.uploads.without_folders(explained(error)))
                 return _json({"error": message}, 400 if isinstance(error, NwexactError) else 500)
 
         return Route(f"/api/{path}", endpoint, methods=[method])

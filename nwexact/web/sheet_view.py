@@ -1,6 +1,5 @@
 """The plan as the page shows it: the table with its roles, and what the reader has to say."""
 
-import re
 from typing import Any
 
 from nwexact.formats.plans.layout import TIMED, Column, Layout, cell_text
@@ -11,6 +10,7 @@ from nwexact.shop.data import Shop
 from nwexact.shop.moments import USUAL_UNIT
 from nwexact.shop.objectives import OBJECTIVES
 from nwexact.shop.units import clipped, listed
+from nwexact.web.advice import is_of_calendar, plain_note, problem_view
 from nwexact.web.choices import Choices
 from nwexact.web.desk import Desk
 from nwexact.web.roles import roles_offered
@@ -18,18 +18,6 @@ from nwexact.web.roles import roles_offered
 FIRST_ROWS, ROWS_AROUND_A_FAULT = 100, 3
 FIRST_CELLS, MOST_CELLS = 5_000, 250_000
 LONGEST_CELL = 200
-
-
-def plain_note(note: str) -> str:
-    """A note without its last sentences, where those say which flag to use. The page has controls for that.
-
-    >>> plain_note("Left out the column Price, as not a machine. To choose the machines, use --machines.")
-    'Left out the column Price, as not a machine.'
-    """
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", one_line(note))
-    while sentences[1:] and " --" in sentences[-1]:
-        sentences.pop()
-    return " ".join(sentences)
 
 
 def _layout_of_matrix(shop: Shop) -> Layout:
@@ -100,13 +88,17 @@ def sheet_view(desk: Desk) -> dict[str, Any]:
     choices, (instance, layout, problem) = desk.choices, desk.read
     shop = shop_of(instance, choices.objective) if instance else None
     layout = layout or (_layout_of_matrix(shop) if shop else None)
+    if layout and problem and is_of_calendar(problem):
+        layout = layout._replace(fault=None)  # a date that needs a start is not a faulty cell
+    elif layout and layout.fault and problem and "has no unit" in problem:
+        problem += " If the column is not a machine, choose another role above it."
     lacks_dates = shop is not None and OBJECTIVES[choices.objective].dated and shop.line.due is None
     return {
         "name": choices.plan.name,
         "parts": choices.plan.parts,
         "part": choices.plan.part,
         "summary": one_line(str(shop)) if shop else None,
-        "problem": problem and one_line(desk.uploads.without_folders(problem)),
+        "problem": problem and problem_view(desk.uploads.without_folders(problem)),
         "lacksDueDates": lacks_dates,
         "notes": _notes(choices, shop),
         "table": _table(layout, desk, shop) if layout else None,

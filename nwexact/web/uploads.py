@@ -69,7 +69,7 @@ def _parts_of(path: Path) -> tuple[list[str], int]:
     try:
         return parts_in(str(path))
     except InputError as error:
-        if re.search(r" --(transpose|header|no-header|encoding)\b", str(error)):
+        if re.search(r" --(transpose|no-header|encoding)\b", str(error)):
             return [], 0
         raise
 

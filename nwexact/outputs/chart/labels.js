@@ -3,10 +3,18 @@
 import { html, px } from "./dom.js";
 import { JOB_ROW, machineRow } from "./drawing.js";
 
+// Names often differ only in the number at their end, so a long one is cut short before that.
+const WORDS_AND_NUMBER = /^(.*?)( ?[#\d][-#\d ]{0,7})?$/s;
+
+function nameText(name) {
+  const [, words, number] = name.match(WORDS_AND_NUMBER);
+  return html("span", { class: "text" }, html("span", { class: "words" }, words), number);
+}
+
 export function machineNames(schedule) {
   const style = { height: px(machineRow(schedule)) };
   return schedule.machines.map((name) =>
-    html("div", { class: "name machine", style, title: name }, html("span", { class: "text" }, name)),
+    html("div", { class: "name machine", style, title: name }, nameText(name)),
   );
 }
 
@@ -17,7 +25,7 @@ export function jobName(schedule, position, attributes = {}) {
     { class: late ? "name job is-late" : "name job", style: { height: px(JOB_ROW) }, ...attributes },
     html("span", { class: "position" }, `${position + 1}`),
     html("span", { class: "swatch", style: { background: colour } }),
-    html("span", { class: "text" }, name),
+    nameText(name),
     position < schedule.pinned && html("span", { class: "tag" }, "pinned"),
     late && html("span", { class: "tag late" }, "late"),
   );

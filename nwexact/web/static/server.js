@@ -4,6 +4,8 @@ const token = new URLSearchParams(location.search).get("token") ?? "";
 const UNREACHABLE =
   "nwexact does not answer. If it has ended, start it again with nwexact serve, and open the address that it prints.";
 
+const SAVING_MILLISECONDS = 60_000; // that the browser gets to save a download
+
 const listeners = [];
 let queue = Promise.resolve();
 let waiting = 0;
@@ -47,6 +49,6 @@ export function download(path) {
     link.download = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
     link.href = URL.createObjectURL(await response.blob());
     link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+    setTimeout(() => URL.revokeObjectURL(link.href), SAVING_MILLISECONDS);
   });
 }

@@ -3,7 +3,7 @@
 import { button, fill, html } from "./chart/dom.js";
 import { showExtras } from "./extras.js";
 import { byId, select, whenChanged } from "./parts.js";
-import { isOfCalendar, showProblem } from "./problems.js";
+import { showProblem } from "./problems.js";
 import { act } from "./server.js";
 import { showTable } from "./table.js";
 
@@ -44,7 +44,7 @@ export const showSheet = whenChanged((sheet) => {
       ? layoutChooser(table.kind, settings)
       : (table?.kind || settings.transpose) && matrixTurner(Boolean(settings.transpose)),
   );
-  showProblem("problem", isOfCalendar(problem) ? null : problem);
+  showProblem("problem", !problem?.isOfCalendar && problem);
   showTable({ table, plan: `${name} ${part} ${table?.kind}` });
   fill(
     byId("under-table"),

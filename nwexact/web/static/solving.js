@@ -2,7 +2,7 @@
 
 import { button, fill, html } from "./chart/dom.js";
 import { byId } from "./parts.js";
-import { isOfCalendar, showProblem } from "./problems.js";
+import { showProblem } from "./problems.js";
 import { act, ask, refresh } from "./server.js";
 
 const POLL_MILLISECONDS = 200;
@@ -36,14 +36,14 @@ async function poll() {
 }
 
 function hindrance({ problem, lacksDueDates }) {
-  if (problem) return isOfCalendar(problem) ? problem : "First mend what step 1 reports.";
-  return lacksDueDates ? NO_DUE_DATES : null;
+  if (problem) return problem.isOfCalendar ? problem : { text: "First mend what step 1 reports." };
+  return lacksDueDates ? { text: NO_DUE_DATES } : null;
 }
 
 export function showSolving({ sheet, search, failure }) {
   const unpin = button("Unpin", () => act("unpin"), { class: "link" });
   fill(byId("pins"), html("span", {}, html("b", {}, "Pinned to come first: "), sheet.pins), unpin).hidden = !sheet.pins;
-  showProblem("hindrance", hindrance(sheet) ?? (failure && `No timetable. ${failure}`));
+  showProblem("hindrance", hindrance(sheet) ?? (failure && { text: `No timetable. ${failure}` }));
   byId("solve").disabled = Boolean(hindrance(sheet));
   byId("solve").textContent = search ? "Start again" : "Solve";
   byId("search").hidden = !search;
@@ -59,6 +59,8 @@ export function revealAnswer({ search, failure, outcome }) {
   isAwaited = Boolean(search);
 }
 
+// Mended shifts are sent only when the field is left, which may be by the click on Solve.
+byId("shifts").addEventListener("input", () => (byId("solve").disabled = false));
 byId("solve").addEventListener("click", () => solve());
 byId("stop").addEventListener("click", () => act("stop"));
 byId("stale").lastElementChild.addEventListener("click", () => solve());

@@ -8,6 +8,8 @@ from urllib.parse import urlencode, urlsplit
 
 import pytest
 
+from nwexact.runs.settings import Settings
+from nwexact.web import search
 from nwexact.web.guard import TOKEN_HEADER
 from nwexact.web.server import opened
 
@@ -75,8 +77,9 @@ def server():
 
 
 @pytest.fixture
-def client(server):
-    """Each test leaves the desk as it was new."""
+def client(server, monkeypatch):
+    """Each test leaves the desk as it was new. A search ends with a proof or by Stop, however slow the machine."""
+    monkeypatch.setattr(search, "Settings", lambda objective, time_limit: Settings(objective=objective, time_limit=600))
     yield Client(server)
     server.desk.close()
     server.desk.__init__()

@@ -35,7 +35,7 @@ def repeated(client, capsys):
     """The result of the command that the page shows, run in the current folder."""
     program, *arguments = shlex.split(client.ask("/api/state").state["outcome"]["command"])
     assert program == "nwexact"
-    return run_cli(capsys, *arguments, "--json").json
+    return run_cli(capsys, *arguments, "--time-limit", 600, "--json").json
 
 
 def picked(result, *keys):
@@ -103,6 +103,39 @@ def test_a_fault_far_down_is_shown_with_its_neighbours(client):
     assert len(client.do("show_all_rows").state["sheet"]["table"]["rows"]) == len(rows)
 
 
+@pytest.mark.parametrize(
+    ("text", "settings", "ending", "buttons"),
+    [
+        ("Job,Mix,Bake\nRye,3,\nBun,1,5", {}, "take empty cells as 0.", ["Take empty cells as 0"]),
+        ("Job,Flour (kg),Mix\nRye,3,2\nBun,1,5", {}, "role Ignore, or press Confirm above each machine in doubt.", []),
+        ("Job,Trays,Mix (min),Bake (h)\nRye,3,2,1\nBun,1,5,2", {}, "choose another role above it.", []),
+        (PLAN, {"shifts": "Mon-Fri"}, "so the plan needs a start. Say when the line starts.", ["Set the start"]),
+    ],
+)
+def test_a_refusal_names_the_pages_controls_and_no_flag(client, text, settings, ending, buttons):
+    client.upload(text)
+    problem = client.choose(**settings).state["sheet"]["problem"]
+    assert problem["text"].endswith(ending) and "--" not in problem["text"]
+    assert [remedy["label"] for remedy in problem["remedies"]] == buttons
+
+
+def test_a_date_that_needs_a_start_is_not_a_faulty_cell(client):
+    client.upload("Job,Mix,Priority,Due\nRye,3,1,2027-01-04\nBun,1,2,2027-01-05")
+    sheet = client.choose(objective="late").state["sheet"]
+    assert sheet["problem"]["isOfCalendar"] and sheet["table"]["fault"] is None
+    notes = client.choose(start="2027-01-04 06:00").state["sheet"]["notes"]
+    assert any(note.endswith("If a larger number counts more, use the role Weight.") for note in notes)
+
+
+def test_figures_have_their_unit_and_a_loss_against_a_sheet_with_nothing_late_is_one(client):
+    client.upload("Job,Mix,Due\nRye,3,3\nBun,90,93")
+    client.choose(objective="tardiness", start="2027-01-04 06:00")
+    client.solve()
+    figures = client.do("move", row=0, position=1).state["outcome"]["figures"]
+    assert [figure[1] for figure in figures] == ["90 minutes", "Mon 4 Jan, 07:33", "1 of 2", "worse"]
+    assert figures[2][2] == "Rye by 1 h 30 min"
+
+
 def test_a_matrix_is_shown_without_roles_to_choose(client):
     table = client.upload('{"nwexact": 1, "times": [[3, 2.5]]}', "line.json").state["sheet"]["table"]
     assert table["rows"][0]["cells"] == ["1", "3", "2.5"] and not any(one["offered"] for one in table["columns"])
@@ -143,7 +176,6 @@ def test_no_schedule_is_explained_and_the_last_one_stays(client):
 def test_a_second_solve_or_another_plan_ends_the_search_before_it(client):
     times = nwexact.generate(150, 5, seed=1).times.tolist()
     client.upload(json.dumps(times), "large.json")
-    client.choose(seconds=3600)
     client.do("solve")
     first = client.desk.search
     assert client.do("solve").state["search"] and first.result.interrupted
@@ -156,7 +188,7 @@ def test_changeovers_for_the_line_and_for_a_machine_do_not_mix(client):
     client.upload(PLAN)
     for _ in range(2):
         sheet = client.upload("From,To,Time\nRye,Bun,4\n", "c.csv", "changeovers").state["sheet"]
-    assert "choose a different machine for each" in sheet["problem"] and sheet["table"]
+    assert "choose a different machine for each" in sheet["problem"]["text"] and sheet["table"]
     client.do("change_extra", index=0, machine="Mix")
     assert client.do("change_extra", index=1, machine="Bake").state["sheet"]["problem"] is None
 

@@ -84,7 +84,8 @@ def test_an_uploads_name_is_only_a_name(client, name, kept):
 
 
 def test_uploads_have_the_readers_limits(client, monkeypatch):
-    assert "over the limit of 10,000" in client.upload("Job,Quantity,Mix\nRye,10001,3\n").state["sheet"]["problem"]
+    sheet = client.upload("Job,Quantity,Mix\nRye,10001,3\n").state["sheet"]
+    assert "over the limit of 10,000" in sheet["problem"]["text"]
     monkeypatch.setattr(routes, "MOST_FILE_BYTES", 1000)
     assert "plan.csv is over the limit" in client.upload(PLAN * 100).error
 

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+from contextlib import closing
 
 import openpyxl
 import pytest
@@ -14,7 +15,7 @@ import nwexact
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-PATIENCE, SEARCHING = 30_000, 240_000  # milliseconds. A first search compiles
+PATIENCE = 240_000  # milliseconds, with room for a first search's compiling
 PLAN = "Job,Mix,Bake\nRye,3,2\nBun,1,5\nPie,4,6\n"  # best as Bun, Rye, Pie, which end at 6, 8 and 16
 MARKUP = ["<img src=x onerror=alert(1)>", "</script><script>alert(2)</script>", "\"'><b>&amp;$x$"]
 DROP = """([text, name]) => {
@@ -33,51 +34,57 @@ MIDDLE = """async ([selector, text]) => {
 
 
 @pytest.fixture(scope="module")
-def tab():
+def browser():
     if not (path := next(filter(None, map(shutil.which, BROWSERS)), None)):
         refuse = pytest.fail if os.environ.get("NWEXACT_NEEDS_BROWSER") else pytest.skip
         refuse("The page's tests need Chromium on the PATH, as from `apt-get install chromium`")
     expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield browser.new_page(viewport={"width": 1300, "height": 1000})
-        browser.close()
+    with sync_playwright() as playwright, closing(playwright.chromium.launch(executable_path=path, args=QUIET)) as made:
+        yield made
 
 
 @pytest.fixture
-def page(tab, client):
+def page(browser, client):
     """The test fails if the page raises, runs a user's script, breaks its policy or asks another host."""
     faults, own = [], (f"http://127.0.0.1:{client.port}/", "blob:", "data:", "file:")
-    listeners = {
-        "pageerror": lambda error: faults.append(error),
-        "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
-        "console": lambda message: "Content Security Policy" in message.text and faults.append(message.text),
-        "request": lambda request: request.url.startswith(own) or faults.append(request.url),
-    }
-    for event, listener in listeners.items():
-        tab.on(event, listener)
-    tab.emulate_media(media="null")
-    tab.goto(client.address)
-    yield tab
-    for event, listener in listeners.items():
-        tab.remove_listener(event, listener)
+    with closing(browser.new_page(viewport={"width": 1300, "height": 1000})) as page:
+        page.set_default_timeout(PATIENCE)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
+        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.on("filechooser", lambda _: None)  # or the first click could come before the browser is listening
+        page.goto(client.address)
+        yield page
+        settle(page)
     assert faults == []
+
+
+def settle(page):
+    """Wait until every request has been answered, and the answer drawn."""
+    page.wait_for_selector("body:not([aria-busy=true])")
+
+
+def click(page, selector):
+    """An answer that came between the press and the release could move the button, or replace it."""
+    settle(page)
+    page.click(selector)
 
 
 def upload(page, text, name="plan.csv", button="#welcome [data-choose]"):
     with page.expect_file_chooser() as chooser:
-        page.click(button)
+        click(page, button)
     chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
 
 def solve(page):
-    page.click("#solve")
-    expect(page.locator("#verdict")).to_have_text("The best order", timeout=SEARCHING)
+    click(page, "#solve")
+    expect(page.locator("#verdict")).to_have_text("The best order")
 
 
 def download(page, form, folder):
     with page.expect_download() as saved:
-        page.click(f"[data-download={form}]")
+        click(page, f"[data-download={form}]")
     saved.value.save_as(file := folder / saved.value.suggested_filename)
     return file
 
@@ -92,12 +99,12 @@ def point_at(page, selector, text=""):
 
 
 def test_three_clicks_lead_from_the_example_to_a_timetable(page, tmp_path):
-    page.click("[data-example=bakery]")
+    click(page, "[data-example=bakery]")
     solve(page)
     file = download(page, "xlsx", tmp_path)
     assert file.name == "bakery-timetable.xlsx" and openpyxl.load_workbook(file)["Timetable"].max_row == 1 + 9
     names = page.locator(".jobs .name").evaluate_all(
-        "all => all.map(n => [n.innerText, n.children[1].style.background])"
+        "all => all.map(n => [n.textContent, n.children[1].style.background])"
     )
     assert len({colour for name, colour in names if "Seeded rolls" in name}) == 1
     assert len({colour for _, colour in names}) == 7
@@ -110,7 +117,7 @@ def test_a_misread_column_and_a_faulty_cell_are_mended_with_clicks(page, tmp_pat
     expect(page.locator("#solve")).to_be_disabled()
     expect(page.get_by_label("Role of Trays")).to_have_value("machine")
     page.get_by_label("Role of Trays").select_option("quantity")
-    page.get_by_role("button", name="Take empty cells as 0").click()
+    click(page, "button:text('Take empty cells as 0')")
     expect(page.locator("#summary")).to_contain_text("3 jobs on 2 machines")
     expect(page.locator(".role small")).to_have_text(["", "number of lots", "minutes", "hours"])
     expect(page.locator("tr.left-out")).to_contain_text("Total")
@@ -127,14 +134,14 @@ def test_a_reload_loses_nothing_and_stop_keeps_the_best(page, tmp_path):
     plan = nwexact.generate(220, 5, seed=1)
     upload(page, json.dumps(plan.times.tolist()), "large.json")
     page.select_option("[data-setting=seconds]", "1800")
-    page.click("#solve")
-    expect(page.locator("#live-bound")).to_have_text(re.compile(r"\d,\d"), timeout=SEARCHING)
+    click(page, "#solve")
+    expect(page.locator("#live-bound")).to_have_text(re.compile(r"\d,\d"))
     page.fill("#shifts", "Mon-")
     page.reload()
     expect(page.locator("#live-value")).to_have_text(re.compile(r"\d,\d"))
     expect(page.locator("#shifts")).to_have_value("Mon-")
     live = int(page.inner_text("#live-value").replace(",", ""))
-    page.click("#stop")
+    click(page, "#stop")
     expect(page.locator("#verdict")).to_have_text("The best order found before Stop")
     result = json.loads(download(page, "json", tmp_path).read_text())
     assert result["interrupted"] and result["lower_bound"] <= result["value"] <= live
@@ -169,15 +176,15 @@ def test_a_drag_shows_its_cost_and_pins_hold(page):
     point_at(page, ".machines .name")
     page.mouse.up()
     order(page).to_have_text(["Pie", "Rye", "Bun"])
-    page.click("#pin")
-    expect(page.locator("#verdict")).to_have_text("The best order with the pinned jobs first", timeout=SEARCHING)
+    click(page, "#pin")
+    expect(page.locator("#verdict")).to_have_text("The best order with the pinned jobs first")
     expect(page.locator("#job-0")).to_contain_text("Piepinned")
 
 
 def test_pasted_cells_are_moved_by_keyboard_past_a_place_that_breaks_a_rule(page):
-    page.click("#welcome [data-paste]")
+    click(page, "#welcome [data-paste]")
     page.fill("#cells", PLAN.replace(",", "\t"))
-    page.click("#use-cells")
+    click(page, "#use-cells")
     upload(page, "From,To,Time\nBun,Pie,never\n", "changes.csv", "#add-changeovers")
     expect(page.locator("#notes")).to_contain_text("forbids 1 pair")
     solve(page)
@@ -198,7 +205,11 @@ def test_a_dropped_file_with_names_full_of_markup_stays_text_on_the_page_and_in_
     page.evaluate(DROP, ["\n".join(rows), "<img src=x>.csv"])
     page.check("[value=tardiness]")
     page.fill("#start", "2027-01-04T06:00")
-    page.fill("#shifts", "06:00-08:00")
+    page.fill("#shifts", "06:00 till")
+    page.press("#shifts", "Enter")
+    expect(page.locator("#hindrance")).to_contain_text('Shifts "06:00 till": cannot read')
+    settle(page)
+    page.fill("#shifts", "06:00-08:00")  # and straight on to Solve
     solve(page)
     expect(page.locator("#summary b")).to_have_text("<img src=x>.csv")
     expect(page.locator("#table tbody .of-job")).to_have_text(MARKUP)
@@ -216,6 +227,15 @@ def test_a_dropped_file_with_names_full_of_markup_stays_text_on_the_page_and_in_
     page.evaluate("() => dispatchEvent(new Event('beforeprint'))")
     expect(page.locator(".name.job .text:visible")).to_have_text(MARKUP)
     expect(page.locator(".tools")).to_be_hidden()
+
+
+def test_a_long_name_is_cut_short_before_its_number(page):
+    upload(page, f"Job,Quantity,Mix\n{'Long ' * 20}4105,2,3\n")
+    solve(page)
+    texts = page.locator(".jobs .text").evaluate_all(
+        "all => all.map(text => [text.lastChild.data, text.scrollWidth <= text.clientWidth])"
+    )
+    assert sorted(texts) == [[" 4105 #1", True], [" 4105 #2", True]]
 
 
 def test_a_bad_file_and_a_wrong_token_are_explained(page, client):

@@ -1,0 +1,91 @@
+"""The library's messages name the command's flags. On the page they name its controls, and come with buttons."""
+
+import re
+from typing import Any
+
+from nwexact.outputs.escaping import one_line
+
+ROLE_NAMES = {"due": "Due date", "job-column": "Job name"}  # the others are called as their flags
+_ROLE = r"--(ignore|job-column|quantity|family|due|weight|release|deadline)\b"
+_COLUMN = r'(?: (?:"[^"]*"|\w+)(?=[.,]))?'
+
+# In turn, so a special case comes before its general one.
+WORDINGS = {
+    r', as in --start "[^"]*"(?: \(in Python[^)]*\))?': "",
+    r"^--shifts goes": "Shifts go",
+    r"^--shifts": "Shifts",
+    r": --decimal \. or --decimal ,$": ".",
+    r"--decimal [.,]": "the chosen decimal mark",
+    r"Give --dates dmy .* --dates mdy": "Say which",
+    r"drop --dates": "choose again how dates are read",
+    r"use --blank-as-zero": "take empty cells as 0",
+    r"use --skip-hidden": 'open "More ways to read the sheet"',
+    r"use --no-header": 'say so under "More ways to read the sheet"',
+    r"drop --skip-hidden": "read what is hidden too",
+    r"use --transpose": "swap jobs and machines",
+    r"Drop --transpose": "Swap jobs and machines back",
+    r"(?:use|give) --(unit|start|encoding)\b": r"set the \1",
+    r"with --unit": 'under "Times are in"',
+    r"(?<= )--(unit|start)(?=[.,]| and)": r"the \1",
+    r"list all the machines, in order, in --machines": "press Confirm above each machine in doubt",
+    r"List all the machines, in order, in --machines": "Press Confirm above each machine in doubt",
+    r"list all of them in --machines": "give it the role Machine",
+    r"name them with --machines": "give them the role Machine",
+    r"(in|with) --machines": r"\1 the command line's --machines",  # the page cannot reorder the line
+    r"--setups and --changeovers read those": "setups and changeovers can be added to the plan",
+    r"with --setups or --changeovers": "in a table of their own",
+    r"Drop --(setups|changeovers)": r"Remove the added \1",
+    r" For a sheet of a workbook, use --closed FILE:SHEET\.": "",
+    r"or --ignore those": "or ignore those",
+    rf", as in (?={_ROLE})": " with ",
+    r"It gives the [a-z ]+ with (--.*), or under wct.*": r"To use it, give it \1, or choose an aim that needs it.",
+    r"Commit fewer jobs": "Pin fewer jobs",
+}
+
+# A button changes `settings`, or leads to the `field` of one.
+REMEDIES: list[tuple[str, dict[str, Any]]] = [
+    ("--blank-as-zero", {"label": "Take empty cells as 0", "settings": {"blank_as_zero": True}}),
+    ("--decimal", {"label": "1.5 is one and a half", "settings": {"decimal": "."}}),
+    ("--decimal", {"label": "1,5 is one and a half", "settings": {"decimal": ","}}),
+    ("--dates", {"label": "The day comes first", "settings": {"dates": "dmy"}}),
+    ("--dates", {"label": "The month comes first", "settings": {"dates": "mdy"}}),
+    ("drop --skip-hidden", {"label": "Read what is hidden too", "settings": {"skip_hidden": False}}),
+    ("use --transpose", {"label": "Swap jobs and machines", "settings": {"transpose": True, "rows_are_jobs": False}}),
+    ("--no-header", {"label": "The first row is a job", "settings": {"header": False}}),
+    ("--start", {"label": "Set the start", "field": "start"}),
+    ("--unit", {"label": "Set the unit", "field": "unit"}),
+    ("--encoding", {"label": "Set the encoding", "field": "encoding"}),
+]
+
+
+def reworded(message: str) -> str:
+    """
+    >>> reworded('Both "A" and "B" may hold the due dates. Name one, as in --due A.')
+    'Both "A" and "B" may hold the due dates. Name one with the role Due date.'
+    """
+    text = one_line(message)
+    for pattern, wording in WORDINGS.items():
+        text = re.sub(pattern, wording, text)
+    return re.sub(_ROLE + _COLUMN, lambda flag: f"the role {ROLE_NAMES.get(flag[1], flag[1].capitalize())}", text)
+
+
+def plain_note(note: str) -> str:
+    """A note can do without the advice that has no wording here.
+
+    >>> plain_note("Left out the column Price, as not a machine. To choose the machines, use --machines.")
+    'Left out the column Price, as not a machine.'
+    """
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", reworded(note))
+    while sentences[1:] and " --" in sentences[-1]:
+        sentences.pop()
+    return " ".join(sentences)
+
+
+def is_of_calendar(problem: str) -> bool:
+    """Whether the fields beside Solve are the place to mend it, and not the sheet."""
+    return bool(re.search(r"^(--shifts|The start is|In \w+, the plan may run)|so the plan needs a start", problem))
+
+
+def problem_view(problem: str) -> dict[str, Any]:
+    remedies = [remedy for words, remedy in REMEDIES if words in problem]
+    return {"text": reworded(problem), "remedies": remedies, "isOfCalendar": is_of_calendar(problem)}
