@@ -7,11 +7,13 @@ from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from nwexact.formats.vocabulary.cells import amounts_in
 from nwexact.formats.workbooks.page import MOST_ADDED_CELLS, Page
 from nwexact.formats.workbooks.stored import ERROR, error_cell, unsaved_formula
 
 # The file is parsed cell by cell only if it has one of these.
 SIGNS = (b":formula=", b":visibility=", b"-spanned=", b":time-value=", b'value-type="error"')
+WORD_IN_A_FORMAT = re.compile(rb"<number:text> ?[A-Za-z\x80-\xff]")
 DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 CELLS = ("table:table-cell", "table:covered-table-cell")
 VALUES = {f"office:{kind}value" for kind in ("", "string-", "time-", "date-", "boolean-")}
@@ -37,6 +39,7 @@ class _Scan:
     def __init__(self, pages: list[Page], place: str) -> None:
         self.pages, self.place, self.page = {page.name: page for page in pages}, place, Page("")
         self.cells: dict[tuple[int, int], Any] = {}
+        self.units: dict[tuple[int, int], str] = {}
         self.rows = self.columns = self.declared = range(0)
         self.about: dict[str, str] = {}
         self.text: str | None = None
@@ -57,7 +60,7 @@ class _Scan:
             self.declared = after(self.declared, "columns")
             self.page.hidden_columns += [self.declared] * hidden
         elif tag == "table:table":
-            self.page, self.cells = self.pages.get(about.get("table:name", ""), Page("")), {}
+            self.page, self.cells, self.units = self.pages.get(about.get("table:name", ""), Page("")), {}, {}
             self.rows = self.declared = range(0)
 
     def add_text(self, text: str) -> None:
@@ -67,6 +70,7 @@ class _Scan:
     def end(self, tag: str) -> None:
         if tag == "table:table":
             self.page.put(self.cells, self.place)
+            self.page.spell_out(self.units)
         elif tag in CELLS:
             top, left = self.rows.start, self.columns.start
             down, across = (int(self.about.get(f"table:number-{noun}-spanned", 1)) for noun in ("rows", "columns"))
@@ -76,11 +80,14 @@ class _Scan:
                 if len(self.cells) + len(self.rows) * len(self.columns) > MOST_ADDED_CELLS:
                     raise OverflowError("too many repeated cells")
                 self.cells.update(dict.fromkeys(itertools.product(self.rows, self.columns), meaning))
+            elif "office:value" in self.about and len(amounts := amounts_in(self.text or "")) == 1:
+                filled = range(top, min(self.rows.stop, len(self.page.rows)))
+                self.units.update(dict.fromkeys(itertools.product(filled, self.columns), amounts[0][1]))
 
 
 def inspect_ods(archive: ZipFile, pages: list[Page], place: str) -> None:
     xml = archive.read("content.xml")
-    if any(sign in xml for sign in SIGNS):
+    if any(sign in xml for sign in SIGNS) or WORD_IN_A_FORMAT.search(xml):
         scan, parser = _Scan(pages, place), expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = scan.start, scan.end

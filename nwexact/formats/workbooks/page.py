@@ -2,6 +2,7 @@
 
 import bisect
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from nwexact.errors import InputError
@@ -41,6 +42,12 @@ class Page:
         self.left = left
         for (row, column), cell in cells.items():
             self.rows[row][column - left] = cell
+
+    def spell_out(self, units: dict[tuple[int, int], str]) -> None:
+        """Write the `units` that formats show into their cells, if the numbers would be misread without them."""
+        for (row, column), unit in units.items() if len(set(units.values())) > 1 else ():
+            if type(number := self.rows[row][column - self.left]) in (int, float):
+                self.rows[row][column - self.left] = f"{Decimal(repr(number)):f} {unit}"
 
 
 def column_letters(column: int) -> str:

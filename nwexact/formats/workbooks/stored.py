@@ -5,6 +5,7 @@ import functools
 import re
 
 from nwexact.formats.vocabulary.cells import Faulty
+from nwexact.formats.vocabulary.words import unit_named
 
 ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)|Err:\d{3}")
 RECALCULATE = "Open the workbook in Excel, or in LibreOffice and press Ctrl+Shift+F9, and save it."
@@ -30,6 +31,17 @@ def _shows(number_format: str) -> tuple[bool, bool]:
     codes = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|am/pm|a/p', "", number_format.lower()).partition(";")[0]
     clock = "h" in codes or "s" in codes or "[m" in codes
     return "y" in codes or "mmm" in codes or bool(re.search(r"d\W?m|m\W?d", codes)), clock
+
+
+@functools.lru_cache(maxsize=256)
+def unit_in_format(number_format: str) -> str | None:
+    """The unit that a format writes after each number.
+
+    >>> unit_in_format('0.0 "h"'), unit_in_format('0" kg"'), unit_in_format('[h] "h"')
+    ('hours', None, None)
+    """
+    match = re.fullmatch(r'(?:[#0.,]+|General)[\\ ]*"([^"]+)"', number_format.partition(";")[0])
+    return unit_named(match[1]) if match else None
 
 
 def duration_in(days: float, number_format: str) -> datetime.timedelta | Faulty | None:

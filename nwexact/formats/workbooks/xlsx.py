@@ -10,7 +10,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from nwexact.formats.workbooks.page import Page, column_letters
-from nwexact.formats.workbooks.stored import duration_in, error_cell, placeholder_zero, unsaved_formula
+from nwexact.formats.workbooks.stored import duration_in, error_cell, placeholder_zero, unit_in_format, unsaved_formula
 from nwexact.shop.units import listed
 
 TRUE = ("1", "true")
@@ -54,6 +54,7 @@ class _Scan:
         self.page, self.times, self.formats = page, times, formats
         self.cells: dict[Cell, Any] = {}
         self.zeros: dict[Cell, str] = {}
+        self.units: dict[Cell, str] = {}
         self.calculated_columns: set[int] = set()
         self.row = self.column = -1
         self.about: dict[str, str] = {}
@@ -101,15 +102,17 @@ class _Scan:
                 self.zeros[cell] = formula
             elif value and kind == "n":
                 self.calculated_columns.add(cell[1])
-        if value and kind == "n" and cell in self.times:
-            duration = duration_in(float(value), self.formats[int(self.about.get("s", 0))])
-            if duration is not None:
+        if value and kind == "n" and self.formats:
+            shown_as = self.formats[int(self.about.get("s", 0))]
+            if cell in self.times and (duration := duration_in(float(value), shown_as)) is not None:
                 self.cells[cell] = duration
+            elif unit := unit_in_format(shown_as):
+                self.units[cell] = unit
 
 
-def _number_formats(archive: ZipFile, path: str | None) -> list[str]:
+def _number_formats(archive: ZipFile, path: str) -> list[str]:
     """Each style's format. Of the built-in ones, only those for dates and times matter."""
-    styles = ElementTree.fromstring(archive.read(path or "xl/styles.xml"))
+    styles = ElementTree.fromstring(archive.read(path))
     own = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
     numbers = [style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/{*}xf")]
     return [own.get(number) or CALENDAR_FORMATS.get(int(number), "h:mm") for number in numbers]
@@ -140,7 +143,9 @@ def inspect_xlsx(archive: ZipFile, pages: list[Page], place: str) -> None:
         sheet.get("name"): next(paths[link] for key, link in sheet.items() if key.endswith("}id"))
         for sheet in book.iterfind("{*}sheets/{*}sheet")
     }
-    styles = next((path for path in paths.values() if path.endswith("styles.xml")), None)
+    styles = next((path for path in archive.namelist() if path.endswith("styles.xml")), None)
+    formats = _number_formats(archive, styles) if styles else []
+    mixes_units = len(set(map(unit_in_format, formats)) - {None}) > 1
     uncalculated = any(
         setting.get("fullCalcOnLoad") in TRUE or setting.get("calcCompleted") in ("0", "false")
         for setting in book.iterfind("{*}calcPr")
@@ -152,10 +157,12 @@ def inspect_xlsx(archive: ZipFile, pages: list[Page], place: str) -> None:
         for ends in MERGED.findall(xml):
             (top, left), (bottom, right) = (_position(end.decode()) for end in ends)
             page.merged.append((range(top, bottom + 1), range(left, right + 1)))
-        if times or any(sign.search(xml) for sign in [*SIGNS, UNSAVED_FORMULA, *[ZERO_FORMULA] * uncalculated]):
-            scans.append(_Scan(page, times, _number_formats(archive, styles) if times else []))
+        signs = [*SIGNS, UNSAVED_FORMULA, *[ZERO_FORMULA] * uncalculated]
+        if times or mixes_units or any(sign.search(xml) for sign in signs):
+            scans.append(_Scan(page, times, formats if times or mixes_units else []))
             scans[-1].run(xml)
     if uncalculated:
         _doubt_zeros(scans)
     for scan in scans:
         scan.page.put(scan.cells, place)
+        scan.page.spell_out(scan.units)

@@ -114,6 +114,7 @@ FAULTY_LAST_CELL = {
     ),
     "placeholder": (xlsx([HEADER, RYE, ["Bun", 2, "=B3*3"]]), "=B3*3"),
     "xls": (xls([HEADER, RYE], lambda sheet: sheet.row(2).set_cell_error(2, "#DIV/0!")), "#DIV/0!"),
+    "xls unsaved": (xls([HEADER, RYE, ["Bun", 2, xlwt.Formula("B3*3")]]), "=..."),
     "ods error": (ods([HEADER, RYE, [ODS_ERROR + "</table:table-cell>"]]), "#REF!"),
     "ods unsaved": (ods([HEADER, RYE, ["Bun", 2, '<table:table-cell table:formula="of:=[.B3]*3"/>']]), "=B3*3"),
     "html": (b"<table><tr><td>Job<td>A<td>B<tr><td>Rye<td>5<td>9<tr><td>Bun<td>2<td>#N/A</table>", "#N/A"),
@@ -134,6 +135,35 @@ def test_a_calculated_zero_is_a_time(saved):
     assert nwexact.read(saved(calculated)).times.tolist() == [[5, 9], [2, 0]]
     given = xlsx([HEADER, RYE, ["Bun", 2, "=B3-2"]], lambda _, sheet: sheet.write_formula("C2", "=B2+4", None, 9))
     assert nwexact.read(saved(given)).times.tolist() == [[5, 9], [2, 0]]
+
+
+def shown_in_xlsx(first, second):
+    def change(book, sheet):
+        for column, unit in ((1, first), (2, second)):
+            sheet.set_column(column, column, 9, book.add_format({"num_format": f'0 "{unit}"'}))
+
+    return xlsx([HEADER, RYE, BUN], change)
+
+
+def shown_in_xls(first, second):
+    def change(sheet):
+        for number, row in enumerate([RYE, BUN], start=1):
+            for column, unit in ((1, first), (2, second)):
+                sheet.write(number, column, row[column], xlwt.easyxf(num_format_str=f'0 "{unit}"'))
+
+    return xls([HEADER], change)
+
+
+def shown_in_ods(first, second):
+    cell = '<table:table-cell office:value-type="float" office:value="{0}"><text:p>{0} {1}</text:p></table:table-cell>'
+    rows = [[job, cell.format(mix, first), cell.format(bake, second)] for job, mix, bake in (RYE, BUN)]
+    return ods([HEADER, *rows], columns=f"<number:text> {first}</number:text>")
+
+
+@pytest.mark.parametrize("shown", [shown_in_xlsx, shown_in_xls, shown_in_ods])
+def test_units_that_only_the_formats_show_are_converted(saved, shown):
+    assert nwexact.read(saved(shown("min", "h"))).times.tolist() == [[5, 540], [2, 180]]
+    assert nwexact.read(saved(shown("h", "h"))).times.tolist() == [[5, 9], [2, 3]]
 
 
 def hide_in_xlsx(_, sheet):
