@@ -42,6 +42,11 @@ class ReadOptions(TypedDict, total=False):
     closed: FilePath | None
 
 
+def for_another_file(options: ReadOptions) -> ReadOptions:
+    """What holds for a file of setups, changeovers or closed time as for its plan."""
+    return {"encoding": options.get("encoding"), "skip_hidden": options.get("skip_hidden", False)}
+
+
 def names_in(given: str | Sequence[object] | None) -> list[str]:
     """A list of names, or one text with commas between them and quotes round those that hold one."""
     if isinstance(given, str):

@@ -47,7 +47,7 @@ def _sheets(
     return {place if one.place == place else f"{place}:{name}": one for name, one in sheets.items()}
 
 
-def _in_text(text: str, place: str, options: ReadOptions) -> Found:
+def _in_text(text: str, place: str, options: ReadOptions, from_to: bool) -> Found:
     if is_json(text):
         transpose = options.get("transpose", False)
         return [
@@ -55,13 +55,13 @@ def _in_text(text: str, place: str, options: ReadOptions) -> Found:
             for name, document, own in json_instances(text, place)
         ]
     if options.get("header") is None and is_benchmark(text):
-        return [(one.name, one.plan) for one in read_benchmark(text, place, options.get("transpose", False))]
-    rows, semicolons = delimited_rows(text, place)
+        return read_benchmark(text, place, options.get("transpose", False))
+    rows, semicolons = delimited_rows(text, place, from_to)
     return [(None, Sheet(place, rows, semicolons=semicolons))]
 
 
-def tables_in(source: str, options: ReadOptions) -> dict[str, Sheet | Plan]:
-    """Each table under its name, which is the file's, or FILE:PART where the file has several."""
+def tables_in(source: str, options: ReadOptions, from_to: bool = False) -> dict[str, Sheet | Plan]:
+    """Each table under its name: the file's, or FILE:PART where it has several. `from_to` tables hold changeovers."""
     file, part = split_source(source)
     place, data = "standard input" if file == "-" else Path(file).name, read_bytes(file)
     if is_workbook(data):
@@ -80,7 +80,7 @@ def tables_in(source: str, options: ReadOptions) -> dict[str, Sheet | Plan]:
     elif not is_json(text) and is_model_data(text):
         tables = {place: model_plan(text, place, part, transpose)}
     else:
-        tables = _named(_in_text(text, place, options), place, part)
+        tables = _named(_in_text(text, place, options, from_to), place, part)
     for table in tables.values():
         table.notes[:0] = notes
     return tables
@@ -94,8 +94,8 @@ def _named(found: Found, place: str, part: str | None) -> dict[str, Sheet | Plan
     return {place if len(found) == 1 else f"{place}:{names[index]}": found[index][1] for index in chosen}
 
 
-def one_table(source: str, options: ReadOptions) -> tuple[str, Sheet | Plan]:
-    tables = tables_in(source, options)
+def one_table(source: str, options: ReadOptions, from_to: bool = False) -> tuple[str, Sheet | Plan]:
+    tables = tables_in(source, options, from_to)
     if len(tables) > 1:
         parts = [name.rpartition(":")[2] for name in tables]
         first = next(iter(tables.values()))

@@ -7,34 +7,34 @@ from typing import Any
 
 from nwexact.errors import InputError
 from nwexact.formats.dates.day_order import DayOrder
-from nwexact.formats.dates.timeline import DAY, Timeline
+from nwexact.formats.dates.timeline import Timeline
 from nwexact.formats.options import ReadOptions
 from nwexact.formats.plans.times import DURATION, MINUTES_AND_SECONDS, TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
-from nwexact.formats.vocabulary.calendar import Written, time_of_day, written_date
+from nwexact.formats.vocabulary.calendar import (
+    COMPACT_DATE,
+    DAY,
+    Written,
+    clock_in,
+    is_date,
+    weekdays_named,
+    written_date,
+)
 from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, text_of
 from nwexact.shop.units import clipped, shown
 
-NO_MOMENT = re.compile(r"n/?a|none|null|nan|nat|never|\+?inf|∞", re.IGNORECASE)
-COMPACT_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+NO_MOMENT = re.compile(r"n/?a|tb[cd]|none|null|nan|nat|never|\+?inf|∞", re.IGNORECASE)
+ON_A_WEEKDAY = re.compile(r"([^\W\d]+)[.,]*(?: (.+))?")
+PADDED_DECIMAL = re.compile(r"0\d\.\d\d")  # 05.01 is hardly a number
 TIMESTAMP = re.compile(r"[1-3]\d{9}000")  # milliseconds since 1970, as pandas writes dates in JSON
 DAY_ZERO = datetime.date(1899, 12, 30)  # of a spreadsheet's day numbers
+LONGEST_SECONDS = 1e13  # that a timedelta holds
 NEAR_DAYS = 366
 NEAR_YEARS = 3  # a year of two digits must be this close to the start's, or it may have been the day
 
 
 def is_blank(cell: Any) -> bool:
     return cell is None or is_dash(cell) or NO_MOMENT.fullmatch(text_of(cell)) is not None
-
-
-def clock_in(cell: Any) -> datetime.timedelta | None:
-    """The time of day that a cell may stand for."""
-    if isinstance(cell, datetime.timedelta):
-        return cell if datetime.timedelta(0) <= cell <= DAY else None
-    if not isinstance(cell, str):
-        return None
-    text = re.sub(r"(?i) ?uhr$", "", cell)
-    return time_of_day(text) if ":" in text or not is_time(cell) else None
 
 
 def _is_day_number(cell: Any, start: datetime.datetime | None) -> bool:
@@ -63,6 +63,8 @@ class MomentReader:
         self.has_hours = any(isinstance(cell, datetime.datetime) and cell.time() != datetime.time() for cell in cells)
         self.are_coded = any(all(form.fullmatch(text_of(cell)) for cell in cells) for form in (COMPACT_DATE, TIMESTAMP))
         self.may_be_day_numbers = all(_is_day_number(cell, timeline.given_start) for cell in cells)
+        on_weekdays = (ON_A_WEEKDAY.fullmatch(cell) for cell in cells if isinstance(cell, str) and not is_date(cell))
+        self.weekdays = weekdays_named(match[1] for match in on_weekdays if match)
         with_colon = [
             cell for cell in cells if isinstance(cell, datetime.timedelta) or (is_time(cell) and ":" in str(cell))
         ]
@@ -91,8 +93,9 @@ class MomentReader:
             if TIMESTAMP.fullmatch(text):
                 moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(milliseconds=int(text))
                 return moment, moment.time() != datetime.time()
-            text = COMPACT_DATE.sub(r"\1-\2-\3", text)
-        if is_time(text) or not (written := written_date(text)):
+        elif is_time(text):
+            return None
+        if not (written := written_date(text)):
             return None
         written = self.order.settled(written, what)
         year = self._year(written, what)
@@ -118,6 +121,12 @@ class MomentReader:
         wait = datetime.datetime.combine(start.date(), datetime.time()) + clock - start
         return self.timeline.length(wait + DAY * (wait < datetime.timedelta(0)))
 
+    def _on_a_weekday(self, weekday: int, clock: datetime.timedelta | None, what: str) -> float:
+        start = self.timeline.take_start(f"{what} is a weekday")
+        self.timeline.note(f"Read the weekdays in {self.name} as the first such days from the start's day on.")
+        day = datetime.datetime.combine(start.date(), datetime.time()) + DAY * ((weekday - start.weekday()) % 7)
+        return self._dated(day + (clock or datetime.timedelta()), clock is not None, what)
+
     def _plain(self, number: float, what: str) -> float:
         if self.timeline.has_clock_times and number:
             raise InputError(
@@ -140,9 +149,19 @@ class MomentReader:
         if unit == DURATION:
             cure = "" if self.are_durations or ":" not in str(cell) else " If they are times of day, give --start."
             self.timeline.note(f"Read the durations in {self.name} as time since the start.{cure}")
-            return sign * self.timeline.length(datetime.timedelta(seconds=min(number, 1e13)))
+            return sign * self.timeline.length(datetime.timedelta(seconds=min(number, LONGEST_SECONDS)))
         unit = unit or self.unit
         return sign * (self.timeline.amount(number, unit, what) if unit else self._plain(number, what))
+
+    def length(self, row: Row) -> float:
+        """A cell that says how long something lasts, in the plan's unit."""
+        place = self.grid.where(row, self.column)
+        number, unit = self.numbers.value(cell := row.cells[self.column], self.column, place)
+        if unit == DURATION:
+            return self.timeline.length(datetime.timedelta(seconds=min(number, LONGEST_SECONDS)))
+        if not (unit := unit or self.unit):
+            raise InputError(f"{place}: {shown(cell)} has no unit. Add it to the heading, as in Duration (h).")
+        return self.timeline.amount(number, unit, f"{place}: {shown(cell)}")
 
     def read(self, row: Row, label: str = "") -> float | None:
         """In the plan's unit from time 0, or None for a blank."""
@@ -153,6 +172,11 @@ class MomentReader:
         what = f"{place}: {shown(cell)}"
         if dated := self.date_in(cell, what):
             return self._dated(*dated, what)
+        named = ON_A_WEEKDAY.fullmatch(text_of(cell))
+        if named and named[1] in self.weekdays and (named[2] is None or clock_in(named[2]) is not None):
+            return self._on_a_weekday(self.weekdays[named[1]], clock_in(named[2]), what)
+        if self.timeline.given_start and not self.unit and PADDED_DECIMAL.fullmatch(text_of(cell)):
+            raise InputError(f"{what} may be a date or a time of day. Write it like 2027-01-05 or 05:30.")
         may_be_clock = not is_time(cell) or (self.timeline.given_start and not self.are_durations)
         if may_be_clock and (clock := clock_in(cell)) is not None:
             return self._on_the_clock(clock, what)

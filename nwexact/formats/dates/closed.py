@@ -7,27 +7,28 @@ import re
 from typing import Any, NamedTuple
 
 from nwexact.errors import InputError
-from nwexact.formats.dates.cells import MomentReader, clock_in, is_blank
+from nwexact.formats.dates.cells import MomentReader, is_blank
 from nwexact.formats.dates.day_order import DayOrder
-from nwexact.formats.dates.timeline import DAY, Timeline
-from nwexact.formats.options import ReadOptions, choose
+from nwexact.formats.dates.timeline import Timeline
+from nwexact.formats.options import ReadOptions, choose, for_another_file, names_in
 from nwexact.formats.plans.times import refuse_faulty
 from nwexact.formats.sources import one_table
 from nwexact.formats.tables.grid import SAMPLE_ROWS, Grid, Sheet
 from nwexact.formats.tables.header import is_comment
-from nwexact.formats.vocabulary.calendar import is_date
-from nwexact.formats.vocabulary.cells import Row, is_dash, text_of
-from nwexact.formats.vocabulary.headings import plain, role_of, without_unit
+from nwexact.formats.vocabulary.calendar import DAY, are_dates_and_clocks, clock_in, is_date, with_clock
+from nwexact.formats.vocabulary.cells import Row, is_dash, loosely, text_of
+from nwexact.formats.vocabulary.headings import plain, role_of, says, without_unit
 from nwexact.formats.vocabulary.words import any_of
-from nwexact.shop.units import counted, shown
+from nwexact.shop.units import counted, listed, shown
 from nwexact.system.files import FilePath
 
+_WHEN = rf"(?:closed|{any_of('date', 'clock')})"
 _HEADINGS = {
-    "from": re.compile(rf"(closed |date )?{any_of('from', 'begins')}( ?(date|time))?"),
-    "to": re.compile(rf"(closed |date )?{any_of('to', 'ends')}( ?(date|time))?"),
+    "from": re.compile(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('from', 'begins')}( ?{_WHEN})?"),
+    "to": re.compile(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('to', 'ends')}( ?{_WHEN})?"),
     "date": re.compile(any_of("date")),
 }
-WHOLE_LINE = ("*", "all", "line", "whole line")
+_KINDS_BY_ROLE = {"machine": "machine", "step": "machine", "time": "length"}
 
 
 class Closed(NamedTuple):
@@ -41,7 +42,7 @@ class Closed(NamedTuple):
 def _kind(heading: Any) -> str | None:
     name = plain(without_unit(heading))
     kind = next((kind for kind, pattern in _HEADINGS.items() if pattern.fullmatch(name)), None)
-    return kind or ("machine" if role_of(heading) in ("machine", "step") else None)
+    return kind or _KINDS_BY_ROLE.get(role_of(heading) or "")
 
 
 def _rejoined(rows: list[Row]) -> list[Row]:
@@ -51,44 +52,75 @@ def _rejoined(rows: list[Row]) -> list[Row]:
     return joined if is_list and any(row.filled[1:] for row in rows) else rows
 
 
+def _is_moment(cell: Any) -> bool:
+    return is_date(cell) or clock_in(cell) is not None or re.match(r"\d", text_of(cell)) is not None
+
+
 def _headed(rows: list[Row], place: str) -> tuple[list[Any], list[Row]]:
-    """The header, and the rows below it. A bare list of days needs none."""
+    """The header, and the rows below it. A bare list of days or of spans needs none."""
     for at, row in enumerate(rows[:SAMPLE_ROWS]):
         kinds = set(map(_kind, row.filled))
-        if {"from", "to"} <= kinds or (
-            "date" in kinds and not kinds & {"from", "to"} and not any(map(is_date, row.cells))
-        ):
+        has_spans = "from" in kinds and not kinds.isdisjoint({"to", "length"})
+        if (has_spans or ("date" in kinds and kinds.isdisjoint({"from", "to"}))) and not any(map(is_date, row.cells)):
             return row.cells, rows[at + 1 :]
-    if rows and all(len(row.filled) == 1 and is_date(row.cells[0]) for row in rows):
-        return ["Date"], rows
+    if rows and all(is_date(row.cells[0]) and not any(map(_is_moment, row.cells[2:])) for row in rows):
+        others = [f"column {number}" for number in range(2, max(len(row.cells) for row in rows) + 1)]
+        if any(is_date(row.at(1)) for row in rows):
+            return ["From", "To", *others[1:]], rows
+        if not any(_is_moment(row.at(1)) for row in rows):
+            return ["Date", *others], rows
     raise InputError(
         f"{place} is not a table of closed time. Give it the columns From and To, or Date for whole days, and "
         "perhaps Machine. For a sheet of a workbook, use --closed FILE:SHEET."
     )
 
 
+def _join_dates_and_clocks(grid: Grid) -> None:
+    """Make one column of "Start date" and "Start time". The other loses its heading."""
+    headings, first_of = grid.headings or [], dict[str, int]()
+    for column, kind in enumerate(map(_kind, headings)):
+        if kind is None or (first := first_of.setdefault(kind, column)) == column:
+            continue
+        dates, clocks = grid.column(first), grid.column(column)
+        if kind == "date" and not any(map(is_date, clocks)):  # the name of the holiday, or of its weekday
+            headings[column] = None
+        elif kind in ("from", "to") and (are_dates_and_clocks(dates, clocks) or not any(clocks)):
+            headings[column] = None
+            for row in grid.rows:
+                row.cells[first] = with_clock(row.cells[first], row.cells[column])
+        elif kind == "date" and not any(map(is_date, dates)):
+            headings[first], first_of[kind] = None, column
+        else:
+            raise InputError(f"{grid.place} has two columns that mean {kind.capitalize()}. Keep one.")
+
+
 def closed_table(file: FilePath, options: ReadOptions) -> Grid:
-    reading: ReadOptions = {"encoding": options.get("encoding"), "skip_hidden": options.get("skip_hidden", False)}
-    name, sheet = one_table(os.fspath(file), reading | {"header": True})
+    name, sheet = one_table(os.fspath(file), for_another_file(options) | {"header": True})
     sheet = sheet if isinstance(sheet, Sheet) else Sheet(name, [])
     headings, rows = _headed(_rejoined([row for row in sheet.rows if row.filled and not is_comment(row)]), sheet.place)
-    kinds = [kind for kind in map(_kind, headings) if kind]
-    for kind in (kind for kind in kinds if kinds.count(kind) > 1):
-        raise InputError(
-            f"{sheet.place} has two columns that mean {kind.capitalize()}. Keep one, with date and time in one cell."
-        )
     rows = [Row(row.number, [row.at(column) for column in range(len(headings))]) for row in rows]
     notes = [f"{sheet.place}: {note}" for note in sheet.notes if not note.startswith("Left out the sheet")]
-    return Grid(sheet.place, headings, rows, sheet.semicolons, notes)
+    grid = Grid(sheet.place, list(headings), rows, sheet.semicolons, notes)
+    _join_dates_and_clocks(grid)
+    return grid
 
 
 class _Reader:
-    def __init__(self, grid: Grid, timeline: Timeline) -> None:
-        self.grid, self.timeline = grid, timeline
+    def __init__(self, grid: Grid, machines: list[str], timeline: Timeline) -> None:
+        self.grid, self.machines, self.timeline = grid, machines, timeline
         self.columns = {kind: at for at, heading in enumerate(grid.headings or []) if (kind := _kind(heading))}
+        others = [at for at, heading in enumerate(grid.headings or []) if heading and not _kind(heading)]
+        if "machine" not in self.columns and (naming := list(filter(self.names_a_machine, others))):
+            self.columns["machine"] = naming[0]
+        if left_out := [grid.name_of(at) for at in others if at not in self.columns.values()]:
+            timeline.note(f"{grid.place}: Left out {listed(left_out)}.")
         order = DayOrder(itertools.chain.from_iterable(row.cells for row in grid.rows), timeline)
         timed = {kind: at for kind, at in self.columns.items() if kind != "machine"}
         self.readers = {kind: MomentReader(grid, at, timeline, order, kind == "to") for kind, at in timed.items()}
+
+    def names_a_machine(self, column: int) -> bool:
+        names = {loosely(without_unit(name)) for name in self.machines if not name.isdecimal()}
+        return any(loosely(without_unit(cell)) in names for cell in self.grid.column(column))
 
     def cell(self, row: Row, kind: str) -> Any:
         if kind not in self.columns:
@@ -117,29 +149,45 @@ class _Reader:
         start, end = (self.timeline.since_start(dated[0] + clock, f"{what} is a date") for clock in hours.values())
         return start, end
 
+    def for_a_length(self, row: Row) -> tuple[float, float]:
+        if self.cell(row, "from") is None or self.cell(row, "date") is not None:
+            raise InputError(
+                f"{self.what(row, 'length')} does not say when the span starts and ends. "
+                "Give the columns From and To, or for whole days remove this one."
+            )
+        start = self.readers["from"].read(row) or 0.0
+        return start, start + self.readers["length"].length(row)
+
     def span(self, row: Row) -> tuple[float, float]:
+        if self.cell(row, "to") is None and self.cell(row, "length") is not None:
+            return self.for_a_length(row)
         if self.cell(row, "date") is not None:
             return self.on_a_day(row, "date")
         if self.cell(row, "from") is None:
             first = self.columns.get("from", self.columns.get("date", 0))
             raise InputError(f"{self.grid.where(row, first)}: the cell is empty. Fill it in, or remove the row.")
-        if row.cells[self.columns["to"]] is None or is_dash(row.cells[self.columns["to"]]):
+        if (to := row.at(self.columns.get("to", -1))) is None or is_dash(to):
             return self.on_a_day(row, "from")
         start, end = self.readers["from"].read(row) or 0.0, self.readers["to"].read(row)
         if end is not None and end < start:
             raise InputError(f"{self.what(row, 'to')} is before the span starts. Correct it, or swap the two.")
         return start, float("inf") if end is None else end
 
-    def machine(self, row: Row, machines: list[str]) -> int | None:
-        name = text_of(self.cell(row, "machine"))
-        if not name or (name.casefold() in WHOLE_LINE and name not in machines):
-            return None
-        return choose(machines, name, f"{self.grid.place}, row {row.number}: the plan", "machine")
+    def closed_machines(self, row: Row) -> list[int | None]:
+        """None stands for the whole line."""
+        text = text_of(self.cell(row, "machine"))
+        if not text or ((text == "*" or says(text, "whole_line")) and text not in self.machines):
+            return [None]
+        names = [text] if loosely(text) in map(loosely, self.machines) else names_in(text.replace(";", ","))
+        place = f"{self.grid.place}, row {row.number}: the plan"
+        return [choose(self.machines, name, place, "machine") for name in names]
 
 
 def closed_spans(grid: Grid, machines: list[str], timeline: Timeline) -> list[Closed]:
-    reader = _Reader(grid, timeline) if grid.rows else None
-    spans = [Closed(*reader.span(row), reader.machine(row, machines)) for row in grid.rows if reader]
+    spans: list[Closed] = []
+    if grid.rows:
+        reader = _Reader(grid, machines, timeline)
+        spans = [Closed(*reader.span(row), machine) for row in grid.rows for machine in reader.closed_machines(row)]
     over = sum(span.end <= 0 for span in spans)
     for note in grid.notes:
         timeline.note(note)

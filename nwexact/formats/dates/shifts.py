@@ -9,8 +9,9 @@ import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
-from nwexact.formats.dates.timeline import DAY, MILLISECOND, Timeline
-from nwexact.formats.vocabulary.calendar import time_of_day, weekday_named
+from nwexact.formats.dates.timeline import MILLISECOND, Timeline
+from nwexact.formats.vocabulary.calendar import DAY, may_be_weekday, time_of_day, weekdays_named
+from nwexact.formats.vocabulary.words import UNSPACED, any_of, unaccented
 from nwexact.shop.terms import joined_spans
 from nwexact.shop.units import MILLISECONDS, shown
 
@@ -19,9 +20,14 @@ MOST_SPANS = 500_000
 A_MONDAY = datetime(2024, 1, 1)
 EVERY_DAY = range(7)
 
-_TO, _CLOCK, _WORD = r"\s*(?:[-\u2010-\u2015~]|\bto\b)\s*", r"\d[\d:.h]*(?: ?[ap]\.?m\b\.?)?", r"[^\W\d]+\.?"
+GROUPS_OF_DAYS = {"every_day": EVERY_DAY, "working_days": range(5), "weekend": range(5, 7)}
+
+_TO = rf"\s*(?:[-\u2010-\u2015~\u301c]|(?<=\s){any_of('through')}(?=\s)|(?=[{UNSPACED}]){any_of('through')}|t/m|s/d)\s*"
+_CLOCK, _WORD = r"\d[\d:.h]*(?: ?[ap]\.?m\b\.?)?", rf"(?:(?!(?=[{UNSPACED}]){any_of('through')})[^\W\d])+"
+_GROUP = "|".join(f"(?P<{key}>{any_of(key)})" for key in GROUPS_OF_DAYS)
 _ITEM = re.compile(
-    rf"(?:(?P<opens>{_CLOCK}){_TO}(?P<closes>{_CLOCK})|(?P<first>{_WORD})(?:{_TO}(?P<last>{_WORD}))?)(?:[\s,:&+]|and\b)*"
+    rf"(?:(?P<opens>{_CLOCK}){_TO}(?P<closes>{_CLOCK})|(?:{_GROUP})\b|(?P<first>{_WORD})\.?(?:{_TO}(?P<last>{_WORD}))?)"
+    rf"(?:[\s.,:&+/]|(?:and|{any_of('date_filler')})\b)*"
 )
 
 
@@ -32,32 +38,53 @@ def _unreadable(part: str, piece: str) -> InputError:
     )
 
 
-def _days(item: re.Match[str], part: str) -> Sequence[int]:
-    if item["first"] == "daily":
-        return EVERY_DAY
-    first, last = weekday_named(item["first"]), weekday_named(item["last"] or item["first"])
-    if first is None or last is None:
-        raise _unreadable(part, item[0].strip())
+def _items(part: str) -> list[re.Match[str]]:
+    """The days and the hours in one part of the shifts, with days before the hours that they have."""
+    text, items = unaccented(part), list[re.Match[str]]()
+    while (at := items[-1].end() if items else 0) < len(text):
+        if not (item := _ITEM.match(text, at)):
+            raise _unreadable(part, text[at:])
+        items.append(item)
+    return items[::-1] if items and items[0]["opens"] and not items[-1]["opens"] else items
+
+
+def _days(item: re.Match[str], weekdays: dict[str, int], part: str) -> Sequence[int]:
+    if not item["first"]:
+        return next(days for key, days in GROUPS_OF_DAYS.items() if item[key])
+    first, last = weekdays[item["first"]], weekdays[item["last"] or item["first"]]
     return [(first + later) % 7 for later in range((last - first) % 7 + 1)]
 
 
 def _hours(item: re.Match[str], part: str) -> tuple[timedelta, timedelta]:
     """A shift that does not end after it opens ends on the next day."""
-    opens, closes = time_of_day(item["opens"]), time_of_day(item["closes"])
+    opens, closes = (time_of_day(re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", item[end])) for end in ("opens", "closes"))
     if opens is None or closes is None:
         raise _unreadable(part, item[0].strip())
     return opens, closes + DAY * (closes <= opens)
 
 
-def _shifts_in(part: str) -> Iterator[tuple[timedelta, timedelta]]:
-    """From Monday 00:00. Hours belong to the days before them, and days without hours are worked whole."""
-    text, at, days, has_hours = part.casefold(), 0, list[int](), False
-    while at < len(text):
-        if not (item := _ITEM.match(text, at)):
-            raise _unreadable(part, text[at:])
-        at = item.end()
-        if item["first"]:
-            days, has_hours = [*([] if has_hours else days), *_days(item, part)], False
+def _names_in(items: list[re.Match[str]]) -> set[str]:
+    return {name for item in items for name in item.group("first", "last") if name}
+
+
+def _weekdays(items: list[re.Match[str]], part: str) -> dict[str, int]:
+    for item in items:
+        if not all(map(may_be_weekday, _names_in([item]))):
+            raise _unreadable(part, item[0].strip())
+    if (names := _names_in(items)) and not weekdays_named(names):
+        raise InputError(
+            f"--shifts {shown(part)}: the days are in doubt. Write them in full and in one language, or like Mon-Fri."
+        )
+    return weekdays_named(names)
+
+
+def _shifts_in(part: str, names: set[str]) -> Iterator[tuple[timedelta, timedelta]]:
+    """From Monday 00:00. Days without hours are worked whole. The `names` of all parts may tell the language."""
+    items, days, has_hours = _items(part), list[int](), False
+    weekdays = weekdays_named(names) or _weekdays(items, part)
+    for item in items:
+        if not item["opens"]:
+            days, has_hours = [*([] if has_hours else days), *_days(item, weekdays, part)], False
         else:
             (opens, closes), has_hours = _hours(item, part), True
             yield from ((day * DAY + opens, day * DAY + closes) for day in days or EVERY_DAY)
@@ -69,7 +96,8 @@ def weekly_stretches(shifts: str | Sequence[str]) -> Floats:
     """The stretches of work that open in one week, in milliseconds from Monday 00:00. Empty if work never stops."""
     texts = [shifts] if isinstance(shifts, str) else map(str, shifts)
     parts = [part.strip() for text in texts for part in re.split(r"[;\n]", text)]
-    week = np.array([[edge // MILLISECOND for edge in shift] for part in parts for shift in _shifts_in(part)])
+    names = _names_in([item for part in parts for item in _items(part)])
+    week = np.array([[edge // MILLISECOND for edge in shift] for part in parts for shift in _shifts_in(part, names)])
     if not len(week):
         raise _unreadable(";".join(parts), ";".join(parts))
     around = joined_spans(np.concatenate([week + later * WEEK_LENGTH for later in range(4)]), "--shifts")

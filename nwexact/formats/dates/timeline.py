@@ -7,7 +7,7 @@ from nwexact.formats.plans.plan import Plan
 from nwexact.shop.moments import UNIT_ASSUMED, USUAL_UNIT, known_unit, start_moment
 from nwexact.shop.units import MILLISECONDS, converted
 
-MILLISECOND, DAY = timedelta(milliseconds=1), timedelta(days=1)
+MILLISECOND = timedelta(milliseconds=1)
 
 
 class Timeline:

@@ -8,11 +8,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from nwexact.errors import InputError
-from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, tidy
+from nwexact.formats.vocabulary.calendar import is_date
+from nwexact.formats.vocabulary.cells import Row, is_dash, is_never, is_time, rows_of, tidy
 from nwexact.formats.vocabulary.headings import role_of
 from nwexact.formats.vocabulary.words import unit_named
 
-SEPARATORS = "\t;|,"  # on a tie the earlier wins, since a comma may be a decimal mark
+SEPARATORS = "\t;|,\uff0c"  # on a tie the earlier wins, since a comma may be a decimal mark
 SAMPLE_LINES, SAMPLE_CHARACTERS = 60, 300_000
 
 
@@ -51,7 +52,8 @@ def _separator(sample: list[str]) -> str | None:
     width = Counter(map(len, splits[best])).most_common(1)[0][0] if sample else 0
     has_header = any(1 < len(row) >= width and not any(cell[:1].isdigit() for cell in row) for row in splits[best])
     if scores[best] == 0:
-        return best if width > 1 and (has_header or not spaced) else None
+        are_dated = all(is_date(cell) for row in splits[best] for cell in row[:1])  # "2027-01-04 12:00" is one cell
+        return best if width > 1 and (has_header or are_dated or not spaced) else None
     return None if best == "," and spaced > scores[best] and not has_header else best
 
 
@@ -72,19 +74,26 @@ def _words(line: str) -> list[str]:
     return words
 
 
-def _trailing_times(words: list[str]) -> int:
-    return sum(1 for _ in itertools.takewhile(lambda word: is_time(tidy(word)) or is_dash(word), reversed(words)))
+def _is_even(sample: list[str]) -> bool:
+    """Whether all lines have as many words, but for a header that may lack its corner."""
+    first, *widths = [len(_words(line)) for line in sample] or [0]
+    is_aligned = any(len(re.split(r"\s{2,}", line.strip())) not in (1, len(_words(line))) for line in sample[:1])
+    return len(set(widths)) == 1 and widths[0] - first in (0, 1) and not is_aligned
 
 
-def _split_on_spaces(text: str, sample: list[str]) -> Iterator[Row]:
+def _split_on_spaces(text: str, sample: list[str], from_to: bool) -> Iterator[Row]:
     """The times are the last words of a line, and what comes before them is a name, spaces and all."""
+
+    def is_value(word: str) -> bool:
+        return is_time(tidy(word)) or (from_to and is_never(word))
+
+    def trailing(words: list[str]) -> list[str]:
+        return list(itertools.takewhile(lambda word: is_value(word) or is_dash(word), reversed(words)))
+
     rows = [_words(line) for line in sample if not line.startswith("# ")]
-    timed = [
-        words for words in rows if _trailing_times(words) and not all(map(is_dash, words[-_trailing_times(words) :]))
-    ]
-    times = min(Counter(map(_trailing_times, timed)).most_common(), key=lambda pair: (-pair[1], pair[0]), default=(0,))[
-        0
-    ]
+    timed = [words for words in rows if not all(map(is_dash, trailing(words)))]
+    counts = Counter(len(trailing(words)) for words in timed)
+    times = min(counts, key=lambda count: (-counts[count], count), default=0)
     named = 2 * sum(len(words) > times for words in timed) > len(timed) and any(not is_time(tidy(w[0])) for w in timed)
     if named and any(len(words) == times > 1 and role_of(words[0]) == "job" and words not in timed for words in rows):
         times -= 1  # every name ends in a number, as in "Lot 7"
@@ -92,17 +101,21 @@ def _split_on_spaces(text: str, sample: list[str]) -> Iterator[Row]:
         words, aligned = _words(line), re.split(r"\s{2,}|\t", line.strip())
         if line.startswith("# "):
             words = ["# " + words[1], *words[2:]] if len(words) > 1 else []
-        elif not any(is_time(tidy(word)) for word in words) and len(aligned) in (times, times + named):
+        elif not any(map(is_value, words)) and len(aligned) in (times, times + named):
             words = aligned
-        elif named and len(words) > times and any(is_time(tidy(word)) for word in words[-times:]):
+        elif named and len(words) > times and any(map(is_value, words[-times:])):
             words = [" ".join(words[:-times]), *words[-times:]]
         yield Row(number, [tidy(word) for word in words])
 
 
-def delimited_rows(text: str, place: str) -> tuple[Iterator[Row], bool]:
+def delimited_rows(text: str, place: str, from_to: bool) -> tuple[Iterator[Row], bool]:
     """The rows, and whether semicolons separate them, which hints at a decimal comma."""
     if declared := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text):
         return _split(text[declared.end() :], declared[1], place), declared[1] == ";"
     sample = list(itertools.islice(filter(str.strip, text[:SAMPLE_CHARACTERS].split("\n")), SAMPLE_LINES))
     separator = _separator([line for line in sample if not line.startswith("# ")])
-    return _split_on_spaces(text, sample) if separator is None else _split(text, separator, place), separator == ";"
+    if separator is not None:
+        return _split(text, separator, place), separator == ";"
+    if from_to and _is_even(sample):  # a list has two names in a line
+        return iter(rows_of(map(_words, io.StringIO(text)))), False
+    return _split_on_spaces(text, sample, from_to), False

@@ -9,10 +9,12 @@ from nwexact.formats.plans.job_columns import lists_in
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.vocabulary.cells import rows_of
 from nwexact.formats.vocabulary.headings import role_of
+from nwexact.formats.vocabulary.words import unit_named
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import listed
 
 TIMES_KEYS = ("times", "processing_times", "durations", "data")
+UNIT_KEYS = ("unit", "units", "time_unit")
 MATRIX_KEY = re.compile(r"instance|matrix|p|pt|p_?ij|.*(proc|duration).*|(time|job)s?(_?matrix)?|data", re.IGNORECASE)
 COUNT = r"(?:n|nb|num|number)?_?(?:of_)?"
 JOB_COUNT, MACHINE_COUNT = (re.compile(key, re.IGNORECASE) for key in (f"n|{COUNT}jobs", f"m|{COUNT}machines"))
@@ -109,6 +111,13 @@ def _instances(document: Any) -> list[tuple[str | None, Any]]:
     )
 
 
+def _unit_rows(document: dict[str, Any], machines: int) -> list[list[Any]]:
+    """The row of units, if the document gives one for all machines or for each."""
+    given = next((document[key] for key in UNIT_KEYS if key in document), None)
+    units = given if isinstance(given, list) else [given] * machines
+    return [units] if len(units) == machines and all(unit_named(str(unit)) for unit in units) else []
+
+
 def _from_matrix(document: dict[str, Any], key: str, place: str) -> Sheet:
     rows, notes = document[key], []
     size = _count(document, JOB_COUNT), _count(document, MACHINE_COUNT)
@@ -129,16 +138,22 @@ def _from_matrix(document: dict[str, Any], key: str, place: str) -> Sheet:
     jobs = names(("jobs", "job_names", "index"), len(rows))
     machines = names(("machines", "machine_names", "columns"), len(rows[0]))
     headings = machines or list(range(1, len(rows[0]) + 1))
+    unit_rows = _unit_rows(document, len(headings))
     if jobs is not None and jobs != list(range(len(jobs))):
         corner = "index" if "index" in document else "Job"
         headings, rows = [corner, *headings], [[job, *row] for job, row in zip(jobs, rows, strict=True)]
+        unit_rows = [[None, *row] for row in unit_rows]
     known = {"name", "jobs", "job_names", "index", "machines", "machine_names", "columns", *TIMES_KEYS}
-    known |= (lists := lists_in(document)).keys()
+    known |= {*(lists := lists_in(document)), *(UNIT_KEYS if unit_rows else ())}
     if others := [other[:40] for other in document if other not in known and other != key]:
         cure = " Give changeovers with --setups or --changeovers." * any(map(SETUP_KEY.search, others))
         cure += ' To read those in this file, add "nwexact": 1.' * ("changeovers" in others and key == "times")
         notes.append(f"Left out {listed(others)}.{cure}")
-    return Sheet(place, rows_of([headings, *rows], first=0), header=True, notes=notes, lists=lists)
+    return Sheet(place, rows_of([headings, *rows, *unit_rows], first=0), header=True, notes=notes, lists=lists)
+
+
+def outer_keys_note(by_column: bool) -> str:
+    return f"Read the outer keys as {'machines' if by_column else 'jobs'}. If they are not, use --transpose."
 
 
 def _from_nested(document: dict[str, Any], place: str) -> Sheet:
@@ -165,7 +180,7 @@ def _from_nested(document: dict[str, Any], place: str) -> Sheet:
         by_column = are_rows(inner_keys)
     else:
         by_column = len(inner_keys) >= len(outer_keys)
-        notes.append(f"Read the outer keys as {'machines' if by_column else 'jobs'}. If they are not, use --transpose.")
+        notes.append(outer_keys_note(by_column))
     return Sheet(place, rows_of(zip(*grid, strict=True) if by_column else grid, first=0), header=True, notes=notes)
 
 

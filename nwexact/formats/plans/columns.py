@@ -8,15 +8,16 @@ from typing import Any
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.plans.doubts import check_machines
-from nwexact.formats.plans.job_columns import named_in, recognised
+from nwexact.formats.plans.job_columns import clock_columns, named_in, recognised
 from nwexact.formats.plans.lots import family_column
 from nwexact.formats.plans.times import refuse_faulty
 from nwexact.formats.plans.totals import adds_up_columns
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.tables.header import NO_VALUE
 from nwexact.formats.tables.stated_units import is_unit_column
+from nwexact.formats.vocabulary.calendar import written_date
 from nwexact.formats.vocabulary.cells import Faulty, is_dash, is_time, is_word, text_of
-from nwexact.formats.vocabulary.headings import LEFT_OUT, is_count_or_total, may_be_total, plain, run_of, setup_of
+from nwexact.formats.vocabulary.headings import LEFT_OUT, may_be_total, plain, run_of, says, setup_of
 from nwexact.shop.units import clipped, listed, shown
 
 
@@ -47,13 +48,17 @@ def _is_text(grid: Grid, column: int) -> bool:
     return 2 * sum(map(is_word, cells)) > sum(not is_dash(cell) for cell in cells)
 
 
+def _names_its_year(text: str) -> bool:
+    return (date := written_date(text)) is not None and date.year is not None
+
+
 def _is_remarks(grid: Grid, column: int) -> bool:
     """Words or dates throughout, and so not times with a slip or a unit in them."""
     if is_time(first := grid.rows[0].cells[column]) and not isinstance(first, Faulty):
         return False
     cells = [cell for cell in grid.column(column) if cell is not None and not isinstance(cell, Faulty)]
     texts = [text_of(cell) for cell in cells if not is_dash(cell)]
-    dated = all(re.match(r"\d{1,4}[-./]\d\d?[-./]\d", text) for text in texts)
+    dated = all(re.match(r"\d{1,4}[-./]\d\d?[-./]\d", text) or _names_its_year(text) for text in texts)
     worded = not any(is_time(text) or text[0].isdigit() or NO_VALUE.fullmatch(plain(text)) for text in texts)
     return bool(texts) and (dated or (worded and len(grid.rows) > 2))
 
@@ -91,8 +96,14 @@ def _is_total(grid: Grid, column: int) -> bool:
     """ "Prep total" is a total if it adds up, and so is a heading for quantities, as "Jumlah" means both."""
     name = grid.name_of(column)
     return grid.role_of(column) == "total" or (
-        (may_be_total(name) or is_count_or_total(name)) and adds_up_columns(grid, column)
+        (may_be_total(name) or says(name, "count_or_total")) and adds_up_columns(grid, column)
     )
+
+
+def _quantity_column(grid: Grid, free: list[int], job: int | None) -> int | None:
+    """A heading such as "Lots" counts them only where another column names them."""
+    counts = [i for i in free if job is not None and says(grid.name_of(i), "lots") and not _is_text(grid, i)]
+    return next((index for index in free if grid.role_of(index) == "quantity"), counts[0] if counts else None)
 
 
 def _is_machine(grid: Grid, column: int) -> bool:
@@ -163,10 +174,11 @@ def _decide(found: Columns, grid: Grid, options: ReadOptions, dropped: Sequence[
     spoken_for = ignored(grid, options, dropped) | {*found.machines, *found.named.values(), *of_lots.values()}
     free = [index for index in range(grid.width) if index not in spoken_for and not is_unit_column(grid, index)]
     found.job = column_named(grid, str(job)) if (job := options.get("job_column")) else _job_column(grid, free)
-    free = [index for index in free if index != found.job]
+    grid.clocks = clock_columns(grid, found.named, free)
+    free = [index for index in free if index != found.job and index not in grid.clocks.values()]
     found.totals = totals = [index for index in free if _is_total(grid, index)]
     free = [index for index in free if index not in totals]
-    found.quantity = of_lots.get("quantity", next((i for i in free if grid.role_of(i) == "quantity"), None))
+    found.quantity = of_lots.get("quantity", _quantity_column(grid, free, found.job))
     found.family = of_lots.get("family", family_column(grid, free, options))
     free = [index for index in free if index not in (found.quantity, found.family)]
     found.setups = _pair_setups(grid, free, found.machines)

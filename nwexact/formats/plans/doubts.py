@@ -14,6 +14,8 @@ from nwexact.formats.vocabulary.headings import is_measure, suffix_of
 from nwexact.shop.units import LONGEST_VALUE, clipped, listed
 
 CODE_DIGITS = 8  # a date as 20270104, or the shortest bar code
+BAR_CODE_DIGITS = 12  # which a spreadsheet may round to one value for all rows
+WHOLE = re.compile(r"[0-9]+|[0-9][.,][0-9]+E\+[0-9]+")
 CODE_FACTOR = 1000  # how many times the other columns' times a code must be
 LARGE_FACTOR = 50
 FEWEST_COUNTED = 5  # rows, before 1, 2, 3, ... is unlikely to be times
@@ -61,8 +63,9 @@ def doubts(grid: Grid, columns: list[int]) -> tuple[list[int], dict[int, str]]:
     for column in columns:
         others = ranked[(len(ranked) - 2) // 2] if len(ranked) > 1 and column not in stated else float("inf")
         texts = [text_of(cell) for cell in grid.column(column)[:SAMPLE_ROWS] if cell is not None]
-        are_whole = bool(texts) and all(re.fullmatch("[0-9]+", text) for text in texts)
-        is_code = are_whole and min(map(len, texts)) >= CODE_DIGITS and len(set(texts)) > 1
+        are_whole = bool(texts) and all(map(WHOLE.fullmatch, texts))
+        digits = CODE_DIGITS if len(set(texts)) > 1 else BAR_CODE_DIGITS
+        is_code = are_whole and all(len(text) >= digits or size_of(text) >= 10 ** (digits - 1) for text in texts)
         if _by_heading(grid, column) or (is_code and typical[column] > CODE_FACTOR * others):
             strong.append(column)
         elif grid.role_of(column) == "unlikely":

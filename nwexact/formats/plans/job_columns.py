@@ -7,8 +7,9 @@ from typing import Any
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.tables.grid import Grid
-from nwexact.formats.vocabulary.cells import Row, is_dash, rows_of
-from nwexact.formats.vocabulary.headings import is_measure, role_of, suffix_of
+from nwexact.formats.vocabulary.calendar import are_dates_and_clocks, with_clock
+from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, rows_of
+from nwexact.formats.vocabulary.headings import DATED, is_measure, role_of, says, suffix_of
 from nwexact.shop.units import counted, shown
 
 NOUNS = {"weight": "weights", "due": "due dates", "release": "release times", "deadline": "deadlines"}  # by option
@@ -60,13 +61,36 @@ def recognised(grid: Grid, free: Iterable[int]) -> dict[int, str]:
     return {index: role for index, role in roles.items() if role}
 
 
-def _column(grid: Grid, index: int, role: str, jobs: Sequence[tuple[str, Iterable[Row]]]) -> JobColumn:
+def clock_columns(grid: Grid, named: dict[str, int], free: Sequence[int]) -> dict[int, int]:
+    """For each column of dates whose times of day stand in one of the `free` columns, that column."""
+    dated = {index: role for index in free if (role := grid.role_of(index)) in DATED}
+    dated |= {index: role for role, index in named.items() if role in DATED}
+
+    def may_hold_clocks(column: int, dates: int) -> bool:
+        """A lone "Time" beside the dates may be the only machine's."""
+        if grid.role_of(column) == dated[dates]:
+            return True
+        has_others = any(is_time(cell) for index, cell in enumerate(grid.rows[0].cells) if index != column)
+        return column == dates + 1 and says(grid.name_of(column), "clock") and has_others
+
+    pairs = (
+        (dates, column) for dates in dated for column in free if column != dates and may_hold_clocks(column, dates)
+    )
+    clocks = {dates: column for dates, column in pairs if are_dates_and_clocks(grid.column(dates), grid.column(column))}
+    for dates, column in clocks.items():
+        grid.notes.append(f"Took {shown(grid.name_of(column))} as the time of day for {shown(grid.name_of(dates))}.")
+    return clocks
+
+
+def _column(
+    grid: Grid, index: int, role: str, jobs: Sequence[tuple[str, Iterable[Row]]], clock: int | None = None
+) -> JobColumn:
     units = {0: grid.units[index]} if index in grid.units else {}
     column = JobColumn(role, Grid(grid.place, [grid.name_of(index)], [], grid.semicolons, [], units), [], [])
     for job, rows in jobs:
         own: list[int] = []
         for row in rows:
-            cell = row.cells[index]
+            cell = row.cells[index] if clock is None else with_clock(row.cells[index], row.cells[clock])
             if cell is not None and not is_dash(cell) and not (own and cell == column.cells.rows[-1].cells[0]):
                 own.append(len(column.labels))
                 column.cells.rows.append(Row(row.number, [cell]))
@@ -76,16 +100,12 @@ def _column(grid: Grid, index: int, role: str, jobs: Sequence[tuple[str, Iterabl
 
 
 def job_columns(
-    grid: Grid,
-    named: dict[str, int],
-    known: dict[int, str],
-    jobs: Sequence[tuple[str, Iterable[Row]]],
-    mark: str | None,
+    grid: Grid, named: dict[str, int], jobs: Sequence[tuple[str, Iterable[Row]]], mark: str | None
 ) -> list[JobColumn]:
     """`jobs` are each job's name and rows. One of the rows is enough to give its value."""
     columns = []
-    for role, index in [*named.items(), *((role, index) for index, role in known.items())]:
-        columns.append(column := _column(grid, index, role, jobs))
+    for role, index in [*named.items(), *((role, index) for index, role in grid.recognised.items())]:
+        columns.append(column := _column(grid, index, role, jobs, grid.clocks.get(index)))
         column.named, column.decimal_mark = named.get(role) == index, mark
     return columns
 
@@ -96,14 +116,15 @@ def other_dates(grid: Grid) -> list[Any]:
     return [cell for index in columns for cell in grid.column(index) if isinstance(cell, str) and cell[0].isdigit()]
 
 
-def _list_role(key: str) -> str | None:
-    """The role of a key such as "due_dates", under which a file lists a value per job."""
-    return _role(key) or _role(key.removesuffix("s"))
+def list_role(key: str) -> str | None:
+    """The role of a key such as "due_dates" or "w", under which a file lists a value per job."""
+    return _role(key) or _role(key.removesuffix("s")) or _role(f"{key}_j")
 
 
 def lists_in(document: Mapping[str, Any]) -> dict[str, list[Any]]:
     """The weights and dates among a JSON document's keys."""
-    return {key: value for key, value in document.items() if isinstance(value, list) and _list_role(key)}
+    lists = {key: value for key, value in document.items() if isinstance(value, list) and list_role(key)}
+    return {key: values for key, values in lists.items() if len(key) > 1 or list not in map(type, values)}
 
 
 def listed_columns(lists: Mapping[str, Sequence[Any]], count: int, kept: Iterable[int], place: str) -> list[JobColumn]:
@@ -112,7 +133,7 @@ def listed_columns(lists: Mapping[str, Sequence[Any]], count: int, kept: Iterabl
     for key, values in lists.items():
         rows = list(rows_of([value] for value in [*values, *[None] * count][:count]))
         jobs = [("", [rows[job]]) for job in kept]
-        columns.append(column := _column(Grid(place, [key], rows, False, []), 0, _list_role(key) or "", jobs))
+        columns.append(column := _column(Grid(place, [key], rows, False, []), 0, list_role(key) or "", jobs))
         column.noun = "list"
         if len(values) != count:
             found = f"{counted(len(values), 'value')} for {counted(count, 'job')}"

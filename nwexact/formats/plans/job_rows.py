@@ -57,7 +57,7 @@ def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
     jobs = [(name, [row]) for row, name in rows]
     if columns.family is not None:
         plan.families = families_in(grid, columns.family, jobs)
-    plan.job_columns = job_columns(grid, columns.named, columns.recognised, jobs, reader.mark)
+    plan.job_columns = job_columns(grid, columns.named, jobs, reader.mark)
     plan.other_dates = other_dates(grid)
     if grid.lists:
         lists = listed_columns(grid.lists, len(position), (position[row.number] for row, _ in rows), grid.place)

@@ -9,7 +9,7 @@ import numpy as np
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose, names_in
 from nwexact.formats.plans.columns import column_named, ignored, lot_columns
-from nwexact.formats.plans.job_columns import job_columns, named_in, other_dates, recognised
+from nwexact.formats.plans.job_columns import clock_columns, job_columns, named_in, other_dates, recognised
 from nwexact.formats.plans.lots import Plan, families_in, family_column, keep_jobs, quantity_in, repeated
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
@@ -139,6 +139,8 @@ def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: Re
         for i in timed
     )
     unused = set(range(grid.width)) - {job, machine, quantity, *timed, *reader.unit_columns.values()} - left_out
+    grid.clocks = clock_columns(grid, named, sorted(unused))
+    unused -= set(grid.clocks.values())
     family = of_lots.get("family", family_column(grid, sorted(unused), options))
     grid.recognised = known = recognised(grid, sorted(unused))
     if names := [
@@ -153,7 +155,7 @@ def row_per_operation(grid: Grid, job: int, machine: int, time: int, options: Re
     if family is not None:
         grid.taken_as[family] = "family"
         plan.families = families_in(grid, family, jobs)
-    plan.job_columns, plan.other_dates = job_columns(grid, named, known, jobs, reader.mark), other_dates(grid)
+    plan.job_columns, plan.other_dates = job_columns(grid, named, jobs, reader.mark), other_dates(grid)
     if quantity is None:
         return plan
     quantities: list[int] = []

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.tables.stated_units import column_units, is_unit_column
 from nwexact.formats.vocabulary.cells import Row, is_time, text_of
-from nwexact.formats.vocabulary.headings import plain, reads_as_total, role_of, unit_in, without_unit
+from nwexact.formats.vocabulary.headings import corner_parts, plain, reads_as_total, role_of, unit_in, without_unit
 from nwexact.formats.vocabulary.words import any_of
 
 _NUMBERED = r"(?: ?#?\d+| [a-z]| [ivx]+)"
-_MACHINE = re.compile(rf"{any_of('machine', 'step')}{_NUMBERED}")
+_MACHINE = re.compile(rf"{any_of('machine', 'step')}(?:{_NUMBERED}| ?\d+ \D+)|\d+ {any_of('machine', 'step')}")
 _SHORT_MACHINE = re.compile(r"(m|mc|m c|mach) ?\d+")
 _JOB = re.compile(rf"(?!task|part|batch|material|item)(j|{any_of('job')}){_NUMBERED}")  # "Task 1" may be a machine
 
@@ -29,7 +29,7 @@ def _labels(grid: Grid) -> Iterator[str]:
 def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
     if grid.width < 2:
         return None
-    corner = re.split(r"\s*[/\\]\s*", grid.name_of(0))
+    corner = corner_parts(grid.name_of(0))
     if grid.first_with("job") is None and (
         grid.role_of(0) in ("machine", "step") or list(map(role_of, corner)) == ["machine", "job"]
     ):
@@ -41,7 +41,8 @@ def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
     says_jobs = grid.role_of(0) == "job"
     if _all(_MACHINE, _labels(grid)) and not _all(_MACHINE, headings) and (over_jobs or are_numbers or not says_jobs):
         return "the rows are named like machines"
-    if _all(_SHORT_MACHINE, _labels(grid)) and (over_jobs or (are_numbers and not says_jobs)):
+    count_from_m1 = grid.role_of(0) == "index" and all(name == f"m{at}" for at, name in enumerate(_labels(grid), 1))
+    if _all(_SHORT_MACHINE, _labels(grid)) and (over_jobs or count_from_m1 or (are_numbers and not says_jobs)):
         return "the rows are named like machines"
     if over_jobs and not says_jobs and not any(map(is_time, grid.column(0))) and not _all(_JOB, _labels(grid)):
         return "the columns are named like jobs"

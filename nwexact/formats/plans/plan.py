@@ -26,7 +26,7 @@ def read_plan(sheet: Sheet, options: ReadOptions, unit: str | None = None) -> Pl
         return row_per_operation(grid, *columns, options, unit)
     why = not as_they_are and why_rows_are_machines(grid, trust_labels=not options.get("job_column"))
     if why and not options.get("transpose"):
-        grid.notes.append(f"Read a row per machine, since {why}.")
+        grid.notes.append(f"Read a row per machine, since {why}. If the rows are jobs, use --rows-are-jobs.")
     if turned := why or options.get("transpose"):
         grid = transposed(grid)
     sheet.trace = Trace(grid, grid.rows, "machine" if turned else "job")

@@ -10,13 +10,14 @@ import numpy as np
 from heuristics.path import Floats
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import CLOCK, Faulty, Row, amounts_in, is_time, is_word, text_of
-from nwexact.formats.vocabulary.headings import is_count_or_total, may_be_total, plain, reads_as_total, role_of
+from nwexact.formats.vocabulary.headings import may_be_total, plain, reads_as_total, role_of, says
 from nwexact.formats.vocabulary.words import REMEMBERED_TEXTS
 from nwexact.shop.units import MILLISECONDS, NUMBER, listed
 
 LABEL_COLUMNS = 3
 COMPARED_COLUMNS = COMPARED_ROWS = 16
 LONGEST_GROUP = 50
+EXACT = 1e-9
 ROUNDING = 0.005  # of a total, since a sheet adds up more digits than it saves as text
 
 
@@ -53,7 +54,7 @@ def _labels(row: Row, job: int) -> list[str]:
 
 @functools.lru_cache(maxsize=REMEMBERED_TEXTS)
 def _says_only_total(label: str) -> bool:
-    return role_of(label) == "total" or is_count_or_total(label)
+    return role_of(label) == "total" or says(label, "count_or_total")
 
 
 def _is_named_total(row: Row, labels: list[str], machine: int | None) -> bool:
@@ -88,8 +89,27 @@ class _Sums:
         candidates = (self.group, self.whole, following, *latest)
         return any(_agreement(self.sizes[index], sums, ROUNDING) > 0.5 for sums in candidates)
 
+    def is_extreme(self, index: int, label: str) -> bool:
+        """Whether a row named like "Max" holds the largest or the smallest of each column."""
+        jobs = self.sizes[:index][np.logical_not(self.marked[:index])]
+        extremes = (jobs.max(axis=0), jobs.min(axis=0)) if len(jobs) > 1 and says(label, "summary") else ()
+        return any(_agreement(self.sizes[index], extreme, EXACT) == 1 for extreme in extremes)
+
     def match(self, index: int) -> bool:
-        return any(_agreement(self.sizes[index], sums, 1e-9) == 1 for sums in (self.group, self.whole))
+        return any(_agreement(self.sizes[index], sums, EXACT) == 1 for sums in (self.group, self.whole))
+
+    def group_heads(self, kept: list[int]) -> list[int]:
+        """In a pivot table each group's sum stands above it, so the rows add up to twice the last row's total."""
+        if _agreement(2 * self.sizes[-1], self.whole, EXACT) < 1:
+            return []
+        heads, left = [], np.zeros_like(self.whole)
+        for index in kept:
+            if np.allclose(left, 0):
+                heads.append(index)
+                left = self.sizes[index]
+            else:
+                left = left - self.sizes[index]
+        return heads if len(heads) > 1 and np.allclose(left, 0) else []
 
 
 def drop_totals(grid: Grid, machine: int | None = None) -> None:
@@ -105,22 +125,25 @@ def drop_totals(grid: Grid, machine: int | None = None) -> None:
     if not any(named + worded + nameless):
         return
     sums = _Sums(grid.rows, [one or other for one, other in zip(named, worded, strict=True)])
-    kept, totals, doubted = list[Row](), list[str](), list[str]()
+    kept, totals, doubted = list[int](), list[str](), list[str]()
     for index, row in enumerate(grid.rows):
         label = " ".join(labels[index]) or f"row {row.number}"
         is_unknown = not sums.sizes[index].any() and any(isinstance(cell, Faulty) for cell in row.cells)
         if (
             named[index]
             or (worded[index] and ((is_unknown and _ends_in_total(label)) or sums.mostly_match(index)))
+            or (worded[index] and sums.is_extreme(index, label))
             or (nameless[index] and (sums.count > 1 or bool(totals)) and sums.match(index))
         ):
             totals.append(label)
             sums.close_group()
             continue
-        doubted += [label] * worded[index]
-        kept.append(row)
+        doubted += [label] * (worded[index] and not says(label, "summary"))
+        kept.append(index)
         sums.add(index)
-    grid.rows = _without_group_titles(grid, kept, totals)
+    heads = sums.group_heads(kept) if named[-1] and machine is None else []
+    totals[:0] = [" ".join(labels[index]) for index in heads]
+    grid.rows = _without_group_titles(grid, sorted(set(kept) - set(heads)), totals)
     if totals:
         grid.notes.append(f"Left out the row{'s' * (len(totals) > 1)} {listed(totals)}, as a total.")
     if doubted:
@@ -133,9 +156,13 @@ def _ends_in_total(label: str) -> bool:
     return any(reads_as_total(word) and word not in ("sum", "mean", "som") for word in (words[0], words[-1]))
 
 
-def _without_group_titles(grid: Grid, rows: list[Row], totals: list[str]) -> list[Row]:
-    """Drop a lone "Bread" where there is a "Bread total"."""
+def _without_group_titles(grid: Grid, kept: list[int], totals: list[str]) -> list[Row]:
+    """The `kept` rows, less a lone "Bread" where there is a "Bread total", or where one opens every group."""
+    rows = [grid.rows[index] for index in kept]
     groups = {word for label in totals for word in (plain(label).rpartition(" ")[0], plain(label).partition(" ")[2])}
+    openers = [grid.rows[index] for index in sorted(set(kept) - {index + 1 for index in kept})]
+    if len(openers) > 1 and all(len(row.filled) == 1 for row in openers):
+        groups |= {plain(row.filled[0]) for row in openers}
     titles = {row.number: row.filled[0] for row in rows if len(row.filled) == 1 and plain(row.filled[0]) in groups}
     if titles:
         grid.notes.append(f"Left out {listed([text_of(title) for title in titles.values()])}, as a group's title.")
@@ -148,6 +175,6 @@ def adds_up_columns(grid: Grid, column: int) -> bool:
     own, sums = np.array([size_of(row.cells[column]) for row in rows]), np.zeros(len(rows))
     for count, other in enumerate(reversed(range(column)), start=1):
         sums += np.nan_to_num([size_of(row.cells[other]) for row in rows])
-        if count > 1 and _agreement(np.nan_to_num(own), sums, 1e-9) == 1:
+        if count > 1 and _agreement(np.nan_to_num(own), sums, EXACT) == 1:
             return True
     return False

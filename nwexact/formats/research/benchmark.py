@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +10,13 @@ from nwexact.errors import InputError
 from nwexact.formats.plans.job_columns import listed_columns
 from nwexact.formats.plans.plan import Plan
 from nwexact.formats.research.lines import Line, Lines
-from nwexact.formats.research.sections import JobTerms, Sections
+from nwexact.formats.research.sections import Sections
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import NUMBER, as_time, counted
 
 TAILLARD = re.compile(r"number of jobs|processing times", re.IGNORECASE)
 NAMED = re.compile(r"instance (\S+)", re.IGNORECASE)
 SNIFFED_LINES = 500
-
-
-class Benchmark(NamedTuple):
-    name: str | None  # in the file
-    plan: Plan
-    terms: JobTerms
 
 
 def is_benchmark(text: str) -> bool:
@@ -52,7 +45,7 @@ class _Reader:
     def __init__(self, text: str, place: str, transpose: bool) -> None:
         self.lines, self.place, self.transpose = Lines(text), place, transpose
 
-    def instances(self) -> Iterator[Benchmark]:
+    def instances(self) -> Iterator[tuple[str | None, Plan]]:
         name, taillard, size_line = None, False, None
         for line in self.lines:
             if named := NAMED.fullmatch(line.text):
@@ -65,7 +58,7 @@ class _Reader:
                         f"{self.place}, line {line.number}: more rows than line {size_line.number} announces. "
                         f"Correct the size there, or remove the rows.{_if_a_job(size_line, line)}"
                     )
-                yield Benchmark(name, *self.instance(line, taillard))
+                yield name, self.instance(line, taillard)
                 name, taillard, size_line = None, False, line
         if name or taillard:
             raise InputError(f"{self.place} is cut short: its last heading has no times. Copy the file again.")
@@ -100,7 +93,7 @@ class _Reader:
         longest = max(float(word) for row in rows[1:] for word in row.words)
         return len(rows) == height + 1 and count > 2 and sum(map(float, rows[0].words)) / count > longest
 
-    def instance(self, size_line: Line, taillard: bool) -> tuple[Plan, JobTerms]:
+    def instance(self, size_line: Line, taillard: bool) -> Plan:
         jobs, machines = self.size(size_line)
         sections = Sections(self.lines, self.place, *((machines, jobs) if self.transpose else (jobs, machines)))
         if not taillard and self.starts_with_due_dates(jobs, machines):
@@ -109,12 +102,12 @@ class _Reader:
             sections.notes.append(f"Read line {line.number} as due dates.")
         plan = self.plan(size_line, jobs, machines, taillard)
         sections.read_all()
-        if jobs != machines and (sections.changeovers is not None or sections.terms.given):
+        if jobs != machines and (sections.changeovers is not None or sections.terms):
             plan.notes.clear()  # of doubts about the size, which the sections bear out
         plan.changeovers = sections.changeovers
         plan.notes += sections.notes
-        plan.job_columns = listed_columns(sections.terms.given, sections.jobs, range(sections.jobs), self.place)
-        return plan, sections.terms
+        plan.job_columns = listed_columns(sections.terms, sections.jobs, range(sections.jobs), self.place)
+        return plan
 
     def plan(self, size_line: Line, jobs: int, machines: int, taillard: bool) -> Plan:
         first = next((line for line in self.lines if not TAILLARD.match(line.text)), None)
@@ -181,6 +174,6 @@ def _route(words: list[str]) -> list[str] | None:
     return route if set(route) in numberings else None
 
 
-def read_benchmark(text: str, place: str, transpose: bool) -> list[Benchmark]:
-    """Every instance in the text."""
+def read_benchmark(text: str, place: str, transpose: bool) -> list[tuple[str | None, Plan]]:
+    """Every instance in the text, with its name there if it has one."""
     return list(_Reader(text, place, transpose).instances())

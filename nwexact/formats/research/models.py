@@ -6,8 +6,9 @@ import numpy as np
 
 from nwexact.errors import InputError
 from nwexact.formats.options import choose
+from nwexact.formats.plans.job_columns import list_role, listed_columns
 from nwexact.formats.plans.plan import Plan
-from nwexact.formats.research.statements import Data, Matrix, data_in, without_comments
+from nwexact.formats.research.statements import Data, Matrix, Vector, data_in, without_comments
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import as_time, counted, listed
 
@@ -92,6 +93,29 @@ def _in_order_of_set(data: Data, names: list[str]) -> list[int]:
     return [names.index(name) for name in next((one for one in ordered if sorted(one) == sorted(names)), names)]
 
 
+def _members(data: Data, named_like: re.Pattern[str], count: int) -> list[str] | None:
+    """The names in the one set that can be that of the jobs, or of the machines."""
+    sets = [members for name, members in data.sets.items() if named_like.fullmatch(name) and len(members) == count]
+    return sets[0] if len(sets) == 1 else None
+
+
+def _by_job(vector: Vector, jobs: list[str]) -> list[str | None] | None:
+    """A value for each job, or None if the list is about something else."""
+    if vector.labels is None:
+        return list(vector.values) if len(vector.values) == len(jobs) else None
+    given = dict(zip(vector.labels, vector.values, strict=False))
+    if len(vector.labels) != len(vector.values) or not given.keys() <= set(jobs):
+        return None
+    return [vector.default if given.get(job, ".") == "." else given[job] for job in jobs]
+
+
+def _job_lists(data: Data, plan: Plan) -> dict[str, list[str | None]]:
+    """The lists that are named like weights or dates, and have a value per job."""
+    jobs = plan.products or [str(number) for number in range(1, len(plan.times) + 1)]
+    lists = {name: _by_job(vector, jobs) for name, vector in data.lists.items() if list_role(name)}
+    return {name: values for name, values in lists.items() if values}
+
+
 def model_plan(text: str, place: str, wanted: str | None, transpose: bool) -> Plan:
     """The plan in the file's one matrix, or in the one that is `wanted`."""
     data = data_in(text, place)
@@ -120,8 +144,12 @@ def model_plan(text: str, place: str, wanted: str | None, transpose: bool) -> Pl
     if machines:
         order = _in_order_of_set(data, machines)
         plan.times, plan.machines = plan.times[:, order], [machines[at] for at in order]
+    plan.products = plan.products or _members(data, JOBS, plan.times.shape[0])
+    plan.machines = plan.machines or _members(data, MACHINES, plan.times.shape[1])
+    lists = _job_lists(data, plan)
+    plan.job_columns = listed_columns(lists, len(plan.times), range(len(plan.times)), place)
     doubt = " If it is the other way round, use --transpose." * (told is None and not transpose)
     plan.notes.append(f"Read the times from {name}, with a row per {'job' if by_job else 'machine'}.{doubt}")
-    if others := [other for other in (*data.matrices, *data.lists) if other != name]:
+    if others := [other for other in (*data.matrices, *data.lists) if other not in (name, *lists)]:
         plan.notes.append(f"Left out {listed(others)}.")
     return plan

@@ -2,12 +2,12 @@
 
 import contextlib
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from heuristics.path import Floats
 from nwexact.errors import InputError
+from nwexact.formats.plans.job_columns import NOUNS, list_role
 from nwexact.formats.research.lines import Line, Lines
 from nwexact.shop.limits import check_changeovers
 from nwexact.shop.units import NUMBER, as_time, counted, shown
@@ -15,22 +15,8 @@ from nwexact.shop.units import NUMBER, as_time, counted, shown
 SETUPS = re.compile(r"(ssd|sdst|(sequence.dependent )?set.?ups?(.times?)?) ?[:=]?", re.IGNORECASE)
 MACHINE = re.compile(r"(?:m|machine) ?([0-9]{1,9}) ?:?", re.IGNORECASE)
 RELDUE = re.compile(r"reldue ?:?", re.IGNORECASE)
-LIST = re.compile(r"(release|due|weight)s?(?:.?(?:date|time)s?)? ?[:=]?((?: [-+.0-9]+)*)", re.IGNORECASE)
-NOUNS = {"release": "release times", "due": "due dates", "weight": "weights"}
+LIST = re.compile(r"\W*([^\W\d][^\d:=\]]*?)(?:.section)?[\]:= ]*((?<=[\]:= ])[-+.0-9][-+.0-9, ]*)?", re.IGNORECASE)
 NONE = -1
-
-
-@dataclass
-class JobTerms:
-    """A value per job, with NaN for a job that has none. A field is None where no job has one."""
-
-    release: Floats | None = None
-    due: Floats | None = None
-    weight: Floats | None = None
-
-    @property
-    def given(self) -> dict[str, list[float]]:
-        return {term: values.tolist() for term in NOUNS if (values := getattr(self, term)) is not None}
 
 
 class Sections:
@@ -39,7 +25,7 @@ class Sections:
     def __init__(self, lines: Lines, place: str, jobs: int, machines: int) -> None:
         self.lines, self.place, self.jobs, self.machines = lines, place, jobs, machines
         self.changeovers: Floats | None = None
-        self.terms = JobTerms()
+        self.terms: dict[str, list[float]] = {}  # a value per job, with NaN for a job that has none
         self.notes: list[str] = []
 
     def read_all(self) -> None:
@@ -48,8 +34,8 @@ class Sections:
             line = coming[0]
             if RELDUE.fullmatch(line.text):
                 self._reldue(next(self.lines))
-            elif listing := LIST.fullmatch(line.text):
-                self._list(listing[1].lower(), Line(next(self.lines).number, listing[2].split()))
+            elif (listing := LIST.fullmatch(line.text)) and (term := list_role(listing[1])) in NOUNS:
+                self._list(term, Line(next(self.lines).number, (listing[2] or "").replace(",", " ").split()))
             elif self.changeovers is None and SETUPS.fullmatch(line.text):
                 self._setups(next(self.lines))
             elif self.changeovers is None and (MACHINE.fullmatch(line.text) or self._are_unlabelled_setups()):
@@ -59,7 +45,7 @@ class Sections:
 
     def set_term(self, term: str, values: list[tuple[int, str]]) -> None:
         """Check and keep a value per job, each given with its line. A due date may lie before the start."""
-        if getattr(self.terms, term) is not None:
+        if term in self.terms:
             raise InputError(f"{self.place}, line {values[0][0]}: the {NOUNS[term]} are given twice. Keep one list.")
         for number, word in values:
             is_number = NUMBER.fullmatch(word) and np.isfinite(float(word))
@@ -70,7 +56,7 @@ class Sections:
                 )
         numbers = np.array([float(word) for _, word in values])
         if (numbers != NONE).any():
-            setattr(self.terms, term, np.where(numbers == NONE, np.nan, numbers))
+            self.terms[term] = np.where(numbers == NONE, np.nan, numbers).tolist()
 
     def _rows(self, start: Line, width: int, what: str) -> list[Line]:
         """A row per job."""

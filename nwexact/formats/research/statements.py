@@ -13,6 +13,7 @@ ASSIGNMENT = re.compile(r"([^=]*)=(.*)", re.DOTALL)
 RESHAPED = re.compile(r"array2d\s*\(([^,]+),([^,]+),\s*\[(.*)\]\s*\)", re.DOTALL)
 STATEMENT_END = re.compile(r";|(?<=[\d\]])[ \t]*\n(?=\s*[A-Za-z_]\w*\s*=)")  # a forgotten semicolon does no harm
 ROW = re.compile(r"\[([^\[\]]*)\]")
+KEYED_ROW = re.compile(rf'("[^"\n]*"|\w+)\s*:\s*{ROW.pattern}')
 
 
 @dataclass
@@ -25,10 +26,19 @@ class Matrix:
 
 
 @dataclass
+class Vector:
+    """AMPL gives each value with its label, and may leave out those that have the `default`."""
+
+    values: list[str]
+    labels: list[str] | None = None
+    default: str | None = None
+
+
+@dataclass
 class Data:
     sizes: dict[str, int] = field(default_factory=dict)  # whole numbers, and the sizes of sets
     sets: dict[str, list[str]] = field(default_factory=dict)
-    lists: list[str] = field(default_factory=list)  # only their names
+    lists: dict[str, Vector] = field(default_factory=dict)
     matrices: dict[str, Matrix] = field(default_factory=dict)
 
     def size_of(self, text: str) -> int | None:
@@ -110,8 +120,8 @@ def _add_ampl(data: Data, kind: str, name: str, rest: str, place: str) -> None:
         data.matrices[name] = Matrix([])
     elif entries := _table_entries(rest, place) if ":" in heading else _listed_entries(body):
         data.matrices[name] = _from_entries(entries, default[1] if default else "", place)
-    elif len(_words(body)) > 1:
-        data.lists.append(name)
+    elif len(words := _words(body)) > 1:
+        data.lists[name] = Vector(words[1::2], words[::2], default[1] if default else None)
 
 
 def _has_three_indices(body: str, heading: str) -> bool:
@@ -127,7 +137,8 @@ def _add_columns(data: Data, statement: str, place: str) -> None:
     if len(names) == 1:
         _add_ampl(data, "param", names[0], f":={body}", f"{place}, {names[0][:40]}")
     else:
-        data.lists += names
+        words, step = _words(body), len(names) + 1
+        data.lists |= {name: Vector(words[at::step], words[::step]) for at, name in enumerate(names, start=1)}
 
 
 def _add_assignment(data: Data, name: str, value: str) -> None:
@@ -138,6 +149,8 @@ def _add_assignment(data: Data, name: str, value: str) -> None:
         data.matrices[name] = Matrix(
             [words[at : at + width] for at in range(0, len(words), width)] if width and fits else []
         )
+    elif value.startswith("#[") and (keyed := KEYED_ROW.findall(value)) and value.count("[") == len(keyed) + 1:
+        data.matrices[name] = Matrix([_words(row) for _, row in keyed], [key.strip('"') for key, _ in keyed])
     elif re.match(r"array\dd|\[\s*\[\s*\[|#\[|.*<", value, re.DOTALL) and not value.startswith("array1d"):
         data.matrices[name] = Matrix([])
     elif re.match(r"\[\s*\|", value):
@@ -147,7 +160,7 @@ def _add_assignment(data: Data, name: str, value: str) -> None:
     elif value.startswith("{"):
         data.add_set(name, _words(value))
     elif value.startswith(("[", "array1d")):
-        data.lists.append(name)
+        data.lists[name] = Vector(_words(value[value.find("[") :]))
     elif (size := data.size_of(value.removesuffix(".0") if NUMBER.fullmatch(value) else value)) is not None:
         data.sizes[name] = size
 

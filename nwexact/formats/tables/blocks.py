@@ -6,10 +6,11 @@ from typing import Any
 from nwexact.errors import InputError
 from nwexact.formats.tables.header import SAMPLE_ROWS, counts_up, is_comment, is_date_row, usual
 from nwexact.formats.vocabulary.cells import Faulty, Row, is_time, is_word, text_of
-from nwexact.formats.vocabulary.headings import may_be_total, plain, role_of
+from nwexact.formats.vocabulary.headings import JOB_DATA, may_be_total, plain, role_of, says
 from nwexact.shop.units import shown
 
 NOTE_WIDTH = 2  # a label and its value
+JOB_COLUMNS = ("job", "machine", "step", "from", "to", "unit", *JOB_DATA)  # which never hold the labels of notes
 
 
 def _two_tables(place: str, where: str, or_else: str = "") -> InputError:
@@ -65,28 +66,44 @@ def _is_notes(block: list[Row], main: list[Row], place: str) -> bool:
     return labelled or not covers
 
 
-def without_side_blocks(rows: list[Row], place: str, notes: list[str]) -> list[Row]:
-    """The rows, with the cells of any block of notes beside the table emptied."""
+def _notes_set_apart(rows: list[Row], place: str) -> list[range]:
+    """The blocks of notes that an empty column parts from the table."""
     if len(spans := _column_blocks(rows)) < 2:
-        return rows
-    blocks = {span: _cut(rows[:SAMPLE_ROWS], span) for span in spans}
-    timed = [span for span in spans if any(row.n_times for row in blocks[span])]
-    if not timed:
-        return rows
+        return []
+    blocks = {span: _cut(rows, span) for span in spans}
+    if not (timed := [span for span in spans if any(row.n_times for row in blocks[span])]):
+        return []
     main = max(timed, key=lambda span: sum(row.n_times for row in blocks[span]))
     if role_of(blocks[timed[0]][0].at(0)) == "job":
         main = timed[0]
-    dropped: set[int] = set()
-    for span, block in blocks.items():
-        may_be_notes = span.start > main.start or (
-            span.start < main.start and span in timed and _is_labelled(blocks[main])
-        )
-        if may_be_notes and _is_notes(block, blocks[main], place):
-            if not dropped:
-                notes.append(f"Left out the notes beside the table, from row {block[0].number}: {_text(block[0])}.")
-            dropped.update(span)
-    if not dropped:
+    left = [span for span in timed if span.start < main.start and _is_labelled(blocks[main])]
+    right = [span for span in spans if span.start > main.start]
+    return [span for span in left + right if _is_notes(blocks[span], blocks[main], place)]
+
+
+def _notes_that_touch(rows: list[Row]) -> list[range]:
+    """The last two columns, if they hold different labels with their values, and no heading names the values."""
+    span = range((end := _column_blocks(rows)[-1].stop) - NOTE_WIDTH, end)
+    main = _cut(rows, range(max(span.start, 0)))
+    first = next((row.number for row in main if _has_run_of_times(row)), 0)
+    if not (header := max((row for row in main if row.number < first), key=lambda row: len(row.filled), default=None)):
+        return []
+    block = [row for row in _cut(rows, span) if row.number >= header.number]
+    labels = [row.at(0) for row in block]
+    label, value = next(([row.at(0), row.at(1)] for row in block if row.number == header.number), [None, None])
+    is_unnamed = not is_word(value) or says(value, "value") or text_of(label).endswith(":")
+    are_labels = all(isinstance(cell, str) and is_word(cell) for cell in labels) and len(set(labels)) == len(labels)
+    is_own = not header.n_times and (label is None or role_of(label) not in JOB_COLUMNS)
+    return [span] if is_own and is_unnamed and are_labels and any(row.n_times for row in block) else []
+
+
+def without_side_blocks(rows: list[Row], place: str, notes: list[str]) -> list[Row]:
+    """The rows, with the cells of any block of notes beside the table emptied."""
+    sample = rows[:SAMPLE_ROWS]
+    if not sample or not (spans := _notes_set_apart(sample, place) or _notes_that_touch(sample)):
         return rows
+    first, dropped = _cut(sample, spans[0])[0], set[int]().union(*spans)
+    notes.append(f"Left out the notes beside the table, from row {first.number}: {_text(first)}.")
     cleared = (row._replace(cells=[None if i in dropped else cell for i, cell in enumerate(row.cells)]) for row in rows)
     return [row for row in cleared if row.filled]
 
@@ -97,11 +114,16 @@ def _row_blocks(rows: list[Row]) -> list[list[Row]]:
     return [[row for _, row in run] for _, run in runs]
 
 
+def _is_marked_note(row: Row) -> bool:
+    label = text_of(row.filled[0])
+    return (len(row.filled) == 1 and ": " in label) or (len(row.filled) <= NOTE_WIDTH and label.endswith(":"))
+
+
 def notes_below(data: list[Row], width: int) -> list[Row]:
-    """A last block of labels and values, set apart from a table that is clearly wider."""
+    """A last block of labels and values, set apart from a table that is clearly wider, or marked by colons."""
     blocks = _row_blocks(data)
     if len(blocks) < 2 or len(blocks[-2]) < 2:
-        return []
+        return list(itertools.takewhile(_is_marked_note, reversed(data))) if width > NOTE_WIDTH else []
 
     def is_note(row: Row) -> bool:
         if len(row.filled) > NOTE_WIDTH or not is_word(row.filled[0]):
@@ -143,10 +165,23 @@ def _check_headers(header: Row | None, data: list[Row], place: str) -> None:
             raise _two_tables(place, f"another starts in row {row.number}, with {_text(row)}")
 
 
+def _check_columns(header: Row, data: list[Row], place: str) -> None:
+    """Another table may start at a second column of jobs, or at each value in a column of instances."""
+    corner = header.cells.index(header.filled[0])
+    for column, heading in enumerate(header.cells):
+        if says(heading, "instance") and 1 < len({text_of(row.at(column)) for row in data} - {""}) < len(data):
+            raise _two_tables(place, f"one for each value in column {shown(heading)}")
+        is_second = column > corner + 1 and heading == header.cells[corner] and role_of(heading) == "job"
+        if is_second and any(row.at(column) != row.at(corner) for row in data):
+            raise _two_tables(place, f"one beside the other starts at the second {shown(heading)}")
+
+
 def check_one_table(above: list[Row], header: Row | None, data: list[Row], place: str, notes: list[str]) -> None:
     """Refuse rows that would be merged with another table's, or dropped as its title."""
     _check_above(above, header, place)
     _check_headers(header, data, place)
+    if header:
+        _check_columns(header, data, place)
     if len(blocks := _row_blocks(data)) < 2 or (
         header and {"machine", "step", "to"} & set(map(role_of, header.filled))
     ):

@@ -53,6 +53,7 @@ class Grid:
     lists: dict[str, list[Any]] = field(default_factory=dict)  # as in `Sheet`
     taken_as: dict[int, str] = field(default_factory=dict)  # what reading has made of each column so far
     recognised: dict[int, str] = field(default_factory=dict)  # weights and dates that only some objectives use
+    clocks: dict[int, int] = field(default_factory=dict)  # a column of dates, and the column of their times of day
 
     @property
     def width(self) -> int:

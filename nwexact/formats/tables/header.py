@@ -7,7 +7,7 @@ from typing import Any
 
 from nwexact.formats.vocabulary.calendar import is_date
 from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, text_of
-from nwexact.formats.vocabulary.headings import is_measure, plain, role_of
+from nwexact.formats.vocabulary.headings import DATED, is_measure, plain, role_of
 from nwexact.formats.vocabulary.words import unit_named
 
 SAMPLE_ROWS = 60
@@ -32,13 +32,13 @@ def is_unit_row(row: Row) -> bool:
         bool(unit_named(cell.partition("/")[0]) or is_measure(cell) or CLOCK_FORM.fullmatch(plain(cell)))
         for cell in cells
     )
-    unnamed = row.cells[0] is None or role_of(row.cells[0]) == "unit"
+    unnamed = row.cells[0] is None or role_of(row.cells[0]) == "unit" or text_of(row.cells[0]).startswith(("(", "["))
     return known == len(cells) or (unnamed and 2 * known > len(cells))
 
 
 def is_date_row(row: Row) -> bool:
     """The jobs' dates, in a table with a row per machine."""
-    return role_of(row.filled[0]) in ("due", "deadline", "release") and any(map(is_date, row.filled[1:2]))
+    return role_of(row.filled[0]) in DATED and any(map(is_date, row.filled[1:2]))
 
 
 def usual(counts: Iterable[int]) -> int:

@@ -9,6 +9,7 @@ from nwexact.formats.vocabulary.headings import role_of, suffix_of, unit_in
 from nwexact.formats.vocabulary.words import any_of, folded, unit_named
 
 _IN_A_TITLE = re.compile(rf"(?:[(\[]|\b(?:{any_of('in', 'unit')}|units) )(\w+)(?:[)\],;]|$)")
+_BEFORE_LAST_WORD = re.compile(r".*\D[ _](?=\w+$)")
 _ABOUT_TIMES = re.compile(rf"\b(?:{any_of('time', 'setup', 'unit')}s?|all)\b")
 
 
@@ -32,7 +33,11 @@ def units_in_names(names: Sequence[str]) -> list[str | None]:
     has_word = any(len(suffix) > 1 and unit_named(suffix) for suffix in suffixes)
     are_capitals = all(map(str.isupper, letters)) and letters != {"H"} and not has_word
     labels = letters if are_capitals or not all(map(unit_named, letters)) else set()
-    return [None if suffix in labels else unit_in(name) for name, suffix in zip(names, suffixes, strict=True)]
+    units = [None if suffix in labels else unit_in(name) for name, suffix in zip(names, suffixes, strict=True)]
+    by_last_word = [unit_named(_BEFORE_LAST_WORD.sub("", name)) for name in names]  # "BAKE_H" beside "MIX_MIN"
+    if any(units) and all(by_last_word):
+        return [unit or last for unit, last in zip(units, by_last_word, strict=True)]
+    return units
 
 
 def column_units(grid: Grid, columns: Sequence[int]) -> dict[int, str]:

@@ -48,7 +48,9 @@ def _asides(data: list[Row]) -> list[Row]:
     full = (at for at in reversed(range(len(data))) if len(data[at].filled) > 1 and data[at].number not in below)
     last = next(full, len(data))
     apart = last + 1 < len(data) and (
-        data[last + 1].position > data[last].position + 1 or ":" in text_of(data[last + 1].filled[0])
+        data[last + 1].position > data[last].position + 1
+        or ":" in text_of(data[last + 1].filled[0])
+        or not any(data[last + 1].cells[: len(data[last].filled)])  # a column of remarks runs on below the table
     )
     below |= {row.number for row in data[last + 1 :] if apart and width > 1 and not row.n_times}
     return [row for row in data if is_comment(row) or row.number in below]

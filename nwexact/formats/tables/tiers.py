@@ -6,7 +6,7 @@ from typing import Any
 
 from nwexact.formats.tables.header import NO_VALUE, SAMPLE_ROWS, counts_up, is_comment, is_date_row, is_unit_row
 from nwexact.formats.vocabulary.cells import Merged, Row, is_dash, is_time, text_of
-from nwexact.formats.vocabulary.headings import LEFT_OUT, plain, role_of, unit_in, without_unit
+from nwexact.formats.vocabulary.headings import DATED, LEFT_OUT, plain, role_of, says, unit_in, without_unit
 from nwexact.formats.vocabulary.words import unit_named
 
 CORNERS = ("job", "machine", "step", "from")
@@ -87,6 +87,8 @@ def _name(group: Any, leaf: Any, siblings: list[Any], is_shared: bool) -> Any:
     upper, lower, machine = role_of(group), role_of(leaf), without_unit(group)
     if unit_named(text_of(leaf)):
         return group
+    if upper in DATED and says(leaf, "date", "clock"):
+        return f"{machine} {leaf}"
     if upper == "setup":
         return f"Setup {without_unit(leaf)}" if lower is None else leaf
     if upper in OVER_MACHINES or lower in ("job", "quantity", "total"):

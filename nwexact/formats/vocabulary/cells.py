@@ -16,6 +16,8 @@ LOCAL_NUMBER = re.compile(rf"[+-]?(\d*,\d+([eE][+-]?\d+)?|\d{{1,3}}(([.,]|{GROUP
 CLOCK = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 ISO_DURATION = re.compile(r"P(?:(\d{1,5})D)?T(?=\d)(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d+)?)S)?", re.ASCII)
 AMOUNT = re.compile(r"([0-9.,]+(?:[ '][0-9]{3}[0-9.,]*)*) ?([^\W\d_]+)\.? ?")
+BETWEEN_AMOUNTS = re.compile(r"(?<=[^\W\d])(?:,| and) (?=\d)")
+HOURS_AND_MINUTES = re.compile(r"^\d+ ?h ?[0-5]\d$")
 DASH = re.compile("[-\u2010-\u2015\u2212\u30fc\uff0d]{1,3}")
 ERROR = re.compile(
     r"#(N/A|NV|N/D|N/B|YOK|\u041d/\u0414|GETTING_DATA|NAME\?|NOM\?|NOME\?|NAAM\?|DIV/0!|[\w\u00a1/]{3,12}!|#{2,})|Err:5\d\d"
@@ -117,7 +119,9 @@ def amounts_in(text: str) -> list[tuple[str, str]]:
     >>> amounts_in("1 h 30min"), amounts_in("7 up")
     ([('1', 'hours'), ('30', 'minutes')], [])
     """
-    if len(text) > LONGEST_TIME or not AMOUNT.match(text) or AMOUNT.sub("", text):
+    if len(text) > LONGEST_TIME or not AMOUNT.match(text):
+        return []
+    if AMOUNT.sub("", text := BETWEEN_AMOUNTS.sub(" ", HOURS_AND_MINUTES.sub(r"\g<0>min", text))):
         return []
     parts = [(number, unit_named(word) or "") for number, word in AMOUNT.findall(text)]
     is_label = re.fullmatch(r"\d+[A-Z]", text)  # as in "3M" and "2D"

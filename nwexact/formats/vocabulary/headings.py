@@ -17,23 +17,21 @@ from nwexact.formats.vocabulary.words import (
     words,
 )
 
-JOB_DATA = ("due", "deadline", "release", "weight", "priority", "family")
+DATED = ("due", "deadline", "release")
+JOB_DATA = (*DATED, "weight", "priority", "family")
 LEFT_OUT = ("job", "total", "other", *JOB_DATA)
 
 _JOB, _LABEL, _TIME = any_of("job"), any_of("label"), any_of("time")
 _SETUP = rf"{any_of('setup')}s?(?: times?)?"
-_WITH_A_UNIT = ("time", "setup", "total", "due", "deadline", "release")
-_NOT_TIMES = ("due", "deadline", "release", "weight", "priority", "commercial")
-
-
-def _qualified(key: str) -> str:
-    return rf"((job|order|delivery|ship) )?{any_of(key)}( (date|time|day|by|level))?"
-
+_WITH_A_UNIT = ("time", "setup", "total", *DATED)
+_NOT_TIMES = (*DATED, "weight", "priority", "commercial")
+_JOIN = rf"(?: {any_of('of')}(?: |(?<='))| ?)"  # no space is needed, as in "DueDate" and in Chinese
+_QUALIFIER, _COUNTED = any_of("qualifier", "date", "clock"), any_of("lots", "measure")
 
 _ROLES = {
     "index": r"|index|unnamed \d+( level \d)?|level 0",
-    "job": rf"{_JOB}s?( ?({_LABEL}|n))?|{_LABEL}( (d[aeo] )?{_JOB})?|{any_of('name')}",
-    "quantity": rf"{any_of('quantity')}|(number|no|n) (of )?(lots|batches|jobs|runs)",
+    "job": rf"{_JOB}s?( ?({_LABEL}|[nj]))?|({_LABEL}|n(?= ))({_JOIN}(?<= ){_JOB})?|{any_of('name')}",
+    "quantity": rf"(order ?)?{any_of('quantity')}(,?{_JOIN}{_COUNTED})?|(number|no|n){_JOIN}{any_of('lots')}",
     "total": rf"(grand |sub ?|row |column )?{any_of('total', 'subtotal')}( time| duration)?",
     "machine": rf"{any_of('machine')}s?( ?{_LABEL})?",
     "step": rf"{any_of('step')}( ?{_LABEL})?",
@@ -42,19 +40,34 @@ _ROLES = {
     "unit": any_of("unit"),
     "from": rf"{any_of('from')}( {_JOB}| {any_of('family')})?",
     "to": rf"{any_of('to')}( {_JOB}| {any_of('family')})?",
-    **{role: _qualified(role) for role in JOB_DATA},
-    "other": rf"{_qualified('commercial')}|{any_of('other')}",
+}
+_QUALIFIED_ROLES = {**{role: any_of(role) for role in JOB_DATA}, "other": any_of("commercial")}
+_LAST_ROLES = {
+    "other": any_of("other", "instance"),
     "doubtful": rf"{holding(*_NOT_TIMES, 'suspect')}|{any_of('doubtful')}",
     "unlikely": any_of("unlikely"),
 }
-_ANY_ROLE = re.compile("|".join(f"(?P<{role}>{pattern})" for role, pattern in _ROLES.items()))  # the first that fits
+
+
+def _one_of(roles: dict[str, str]) -> str:
+    return "(?:" + "|".join(f"(?P<{role}>{pattern})" for role, pattern in roles.items()) + ")"
+
+
+_AFTER = rf"{_JOIN}{_QUALIFIER}| {any_of('of')} {_JOB}| [dwr] ?j"
+_PATTERNS = (  # the first that fits gives the role
+    re.compile(_one_of(_ROLES)),
+    re.compile(rf"(?:{_QUALIFIER}{_JOIN}){{0,2}}?{_one_of(_QUALIFIED_ROLES)}(?:{_AFTER}){{0,2}}"),
+    re.compile(_one_of(_LAST_ROLES)),
+)
 _SETUP_OF = re.compile(rf"{_SETUP}(?: on | for | |(?<=[{UNSPACED}]))(.+)|(.+?)(?: |(?=[{UNSPACED}])){_SETUP}")
 _RUN_OF = re.compile(rf"(?:{_ROLES['time']}) (?P<before>.+)|(?P<after>.+?) (?:{_ROLES['time']})")
 _TOTAL, _SUBTOTAL = re.compile(holding("total", "subtotal")), re.compile(holding("subtotal"))
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]\W*")
+_BRACKETS = re.compile(r"\s*[(\[{【]([^()\[\]{}【】]+)[)\]}】]")
+_PLURAL_S = re.compile(r"(hour|minute|second|day)\(s\)", re.IGNORECASE)
 _TRAILING = re.compile(rf"(.+?)(?:[\s_,:/-]+{any_of('in')})?[\s_,:/-]+([^\W\d_]+)\.?", re.IGNORECASE)
-_PER_PIECE = re.compile(rf"^{any_of('in')} |\s*(/|\bper\b).*", re.IGNORECASE)
-_COUNT_OR_TOTAL = words("count_or_total")
+_RUN_TOGETHER = re.compile(r"(.*[a-z](?=[A-Z])|.+(?=[分小]))([A-Z][a-z]+|[分小][钟鐘时時])")  # "BakeHours"
+_BEFORE_UNIT = re.compile(rf"^(?:(?:{_TIME} )?{any_of('in')} |decimal )", re.IGNORECASE)
+_PER_PIECE = re.compile(rf"\s*(?:/|\b{any_of('per')}\b)[^/]*$", re.IGNORECASE)
 _MEASURE = re.compile(any_of("measure"))
 _NAMES_TOO = ("second", "day", "week", "tag", "dag", "jam", "ore", "segundo", "seconde")  # "Coat second", "Fill jam"
 
@@ -68,6 +81,17 @@ def plain(heading: Any) -> str:
     return re.sub(r"(?<=\S)\s*(\(.*\)|\[.*\])$", "", folded(text_of(heading)))
 
 
+def _in_brackets(text: str) -> tuple[str, str] | None:
+    """The text without its last brackets, and what they hold. Before other words, only a unit counts."""
+    for match in reversed(list(_BRACKETS.finditer(text))):
+        inside, rest = _BEFORE_UNIT.sub("", _PER_PIECE.sub("", match[1].strip())), text[match.end() :]
+        if not re.search(r"\w", rest):
+            return text[: match.start()], inside
+        if unit_named(inside) and inside.islower():
+            return (text[: match.start()] + rest).strip(), inside
+    return None
+
+
 def suffix_of(heading: Any) -> tuple[str, str]:
     """The name in a heading, and what stands where a unit would.
 
@@ -75,9 +99,12 @@ def suffix_of(heading: Any) -> tuple[str, str]:
     (('Mix', 'min'), ('bake', 'h'), ('Oven H', ''))
     """
     text = " ".join(unicodedata.normalize("NFKC", text_of(heading)[:LONGEST_HEADING]).split())
-    if match := _BRACKETED.fullmatch(text):
-        return match[1], _PER_PIECE.sub("", match[2].strip())
-    if not (match := _TRAILING.fullmatch(text)):
+    text = _PLURAL_S.sub(r"\1", text)
+    if bracketed := _in_brackets(text):
+        return bracketed
+    per_piece = _TRAILING.fullmatch(_PER_PIECE.sub("", text))
+    match = per_piece if per_piece and unit_named(per_piece[2]) else None
+    if not (match := match or _TRAILING.fullmatch(text) or _RUN_TOGETHER.fullmatch(text)):
         return text, ""
     name, word = match.groups()
     is_letter = len(word) == 1 and word.isupper()
@@ -97,19 +124,26 @@ def without_unit(heading: Any) -> str:
     return name if name and unit_named(suffix) else text_of(heading)
 
 
+def corner_parts(heading: str) -> list[str]:
+    """What a corner such as "Machine / Job" calls the rows, and the columns."""
+    return re.split(r"\s*[/\\]\s*", heading)
+
+
 def is_measure(word: str) -> bool:
     """Whether the word is a unit of something other than time."""
     return "°" in word or _MEASURE.fullmatch(folded(word).strip("()[] ")) is not None
 
 
 def _role(text: str) -> str | None:
-    return match.lastgroup if (match := _ANY_ROLE.fullmatch(text)) else None
+    return next((match.lastgroup for pattern in _PATTERNS if (match := pattern.fullmatch(text))), None)
 
 
 @functools.lru_cache(maxsize=REMEMBERED_TEXTS)
 def _role_of_text(heading: str) -> str | None:
     if not (text := plain(heading).strip("$").replace("{", "").replace("}", "")):  # LaTeX's $d_{j}$
         return None
+    if re.fullmatch(r"[dwr] ?\(j\)", heading):
+        text += "j"
     name = plain(without_unit(heading))
     return role if name != text and (role := _role(name)) in _WITH_A_UNIT else _role(text)
 
@@ -131,15 +165,21 @@ def run_of(heading: Any) -> str:
     return (match["before"] or match["after"]) if match else name
 
 
+def says(heading: Any, *keys: str) -> bool:
+    """Whether the heading is just one of the words under `keys`."""
+    return plain(heading) in _word_set(keys)
+
+
+@functools.cache
+def _word_set(keys: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(words(*keys))
+
+
 def may_be_total(label: Any) -> bool:
-    """True of "Bread total", and of "Dim sum" too."""
-    return _TOTAL.fullmatch(folded(text_of(label))) is not None
+    """True of "Bread total" and "Overall", and of "Dim sum" too."""
+    return _TOTAL.fullmatch(folded(text_of(label))) is not None or says(label, "summary")
 
 
 def reads_as_total(label: Any) -> bool:
     """True of "Total" and "Bread subtotal", and not of "Dim sum"."""
     return role_of(label) == "total" or _SUBTOTAL.fullmatch(folded(text_of(label))) is not None
-
-
-def is_count_or_total(label: Any) -> bool:
-    return plain(label) in _COUNT_OR_TOTAL

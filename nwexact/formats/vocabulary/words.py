@@ -15,6 +15,11 @@ _LANGUAGES = tomllib.loads(resources.files(__package__).joinpath("words.toml").r
 _BASE_LETTERS = str.maketrans("\u0131\u0142", "il")  # Turkish and Polish letters that Unicode does not decompose
 
 
+def unaccented(text: str) -> str:
+    """Lower case, without accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text).casefold().translate(_BASE_LETTERS))
+
+
 @functools.lru_cache(maxsize=REMEMBERED_TEXTS)
 def folded(text: str) -> str:
     """Lower case, without accents or punctuation.
@@ -22,12 +27,15 @@ def folded(text: str) -> str:
     >>> folded("Durée_(Min)")
     'duree (min)'
     """
-    text = unicodedata.normalize("NFKD", text[:LONGEST_HEADING]).casefold().translate(_BASE_LETTERS)
-    return " ".join(re.sub(r"[_.:/\\\u00b0-]", " ", re.sub("[\u0300-\u036f]", "", text)).split())
+    return " ".join(re.sub(r"[_.:/\\\u00b0-]", " ", unaccented(text[:LONGEST_HEADING])).split())
 
 
 def words(*keys: str) -> list[str]:
     return [folded(word) for language in _LANGUAGES.values() for key in keys for word in language.get(key, [])]
+
+
+def words_by_language(key: str) -> dict[str, list[str]]:
+    return {name: list(map(folded, language[key])) for name, language in _LANGUAGES.items() if key in language}
 
 
 def any_of(*keys: str) -> str:

@@ -20,7 +20,7 @@ def read(tmp_path):
     def read(plan=PLAN, closed=None, **options):
         (tmp_path / "plan.csv").write_text(plan)
         if closed:
-            (tmp_path / "closed.csv").write_text(closed)
+            (tmp_path / "closed.csv").write_text(closed, encoding="utf-8")
         closed = closed and tmp_path / "closed.csv"
         return nwexact.read(tmp_path / "plan.csv", closed=closed, **{"start": START} | options)
 
@@ -42,6 +42,12 @@ def spans(instance, machine=0):
         ("22:00-07:00", [[1, 16], [25, 40]]),
         ("Sun 22:00-08:00", [[2, 160]]),
         ("Sat-Mon", [[18, 114]]),
+        ("weekdays 0600-2200", [[16, 24], [40, 48], [64, 72], [88, 96], [112, 168]]),
+        ("06:00-14:00 Mon/Wed", [[8, 48], [56, 168]]),
+        ("lundi à mardi 6h-14h", [[8, 24], [32, 168]]),
+        ("ma t/m vr 6-14", [[8, 24], [32, 48], [56, 72], [80, 96], [104, 168]]),
+        ("Пн-Вт 06:00-14:00", [[8, 24], [32, 168]]),
+        ("周一至周二 06:00-14:00", [[8, 24], [32, 168]]),
     ],
 )
 def test_shifts_close_the_rest(read, shifts, first_spans):
@@ -95,6 +101,12 @@ def test_many_jobs_get_only_the_weeks_that_they_can_fill(read):
         ("Von;Bis\n5.1.2027;13.1.2027\n15.1.2027;\n", [[18, 234], [258, 282]], None),
         ("Date,From,To,Machine\n2027-01-04,22:00,02:00,Bake\n", [], [[16, 20]]),
         ("From,To\n2027-01-04 12:00,2027-01-04 12:30\n", [[6, 6.5]], None),
+        ("Start date,Start time,End date,End time\n2027-01-04,12:00,2027-01-05,07:00\n", [[6, 25]], None),
+        ("Start,Duration (min),Equipment\n2027-01-04 12:00,90,Bake\n", [], [[6, 7.5]]),
+        ('From,To,Machine\n2,3,"Mix, Bake"\n5,6,all\n', [[2, 3], [5, 6]], None),
+        ("Holiday,Date,Day\nEpiphany,2027-01-06,Wednesday\n", [[42, 66]], None),
+        ("2027-01-06,Epiphany\n", [[42, 66]], None),
+        ("2027-01-04 12:00,2027-01-04 13:00\n", [[6, 7]], None),
     ],
 )
 def test_a_table_of_closed_time(read, table, mix, bake):
@@ -107,6 +119,8 @@ def test_a_table_of_closed_time(read, table, mix, bake):
     [
         ({"shifts": "Mon-Fri 06:00-22:00", "start": None}, "--shifts .* --start"),
         ({"shifts": "Mon-Fry 06:00-22:00"}, 'cannot read "mon-fry"'),
+        ({"shifts": "ma-do 06:00-22:00"}, "the days are in doubt"),
+        ({"closed": "Start,Duration\n2027-01-04 12:00,2\n"}, '"2" has no unit'),
         ({"shifts": "06:00-25:00"}, 'cannot read "06:00-25:00"'),
         ({"shifts": "Mon 06:00"}, 'cannot read "06:00"'),
         ({"closed": "From,To\n5,3\n"}, 'row 2, column To: "3" is before'),

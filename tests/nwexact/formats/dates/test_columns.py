@@ -76,6 +76,12 @@ def notes(instance, objective="tardiness"):
         ("2027年1月4日(月) 午後2時30分", 510),
         ("13.1.2027 06:00", 9 * 1440),
         ("1/13/27 6:00 AM", 9 * 1440),
+        ("14:00 2027-01-04", 480),
+        ("lundi 4 janvier 2027 à 14h00", 480),
+        ("2027-01-04 (Mon)", 1080),
+        ("Tue", 2520),
+        ("wtorek 14:00", 1920),
+        ("TBD", None),
         ("", None),
         ("-", None),
         ("9999-12-31", None),
@@ -94,6 +100,7 @@ def test_a_due_date_as_people_write_it(read, cell, minutes):
         (with_column("Due", "13/1/2027"), {"dates": "mdy"}, "does not have the month first"),
         (with_column("Due", "2027-13-01"), {}, "not a day of the calendar"),
         (with_column("Due", "46391", "46392,5"), {}, "number for a date"),
+        (with_column("Due", "05.01"), {}, "may be a date or a time of day"),
         (with_column("Due", "27-01-04"), {}, "would be in 2004"),
         (with_column("Due", "10", "week 4/27"), {}, "row 3 .* not a date or a time"),
         (with_column("Due", "10", "#N/A"), {}, "row 3 .* cannot be read"),
@@ -211,3 +218,34 @@ def test_from_the_sheet_to_a_verified_result(tmp_path, capsys):
     assert verified.status == 0 and "Read the due dates" in verified.err
     committed = run_cli(capsys, "certify", *options, "--objective", "tardiness", "--first", "Bun", "--json")
     assert committed.json["value"] == 30
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,Mix,Due date,Due time\nRye,10,2027-01-04,14:00\nBun,20,2027-01-04,\n",
+        "Job,Liefertermin,Uhrzeit,Mix\nRye,2027-01-04,14:00 Uhr,10\nBun,2027-01-04,-,20\n",
+        "Job,,Due,\n,Mix,Date,Time\nRye,10,2027-01-04,2 PM\nBun,20,2027-01-04,\n",
+        "Job,Machine,Time,Due date,Due time\nRye,Mix,10,2027-01-04,14:00\nBun,Mix,20,2027-01-04,\n",
+    ],
+)
+def test_a_date_and_its_time_in_two_columns(read, text):
+    instance = read(text, start=START)
+    assert instance.times.tolist() == [[10], [20]] and terms(instance) == {"due": [480, 1080]}
+
+
+@pytest.mark.parametrize(
+    ("heading", "term"),
+    [
+        ("DueDate", "due"),
+        ("Requested delivery date", "due"),
+        ("Data de entrega prevista", "due"),
+        ("Срок исполнения", "due"),
+        ("d(j)", "due"),
+        ("Not before", "release"),
+        ("Latest finish", "deadlines"),
+        ("权重系数", "weights"),
+    ],
+)
+def test_headings_with_more_words(read, heading, term):
+    assert terms(read(with_column(heading, 40, 50))) == {term: [40, 50]}

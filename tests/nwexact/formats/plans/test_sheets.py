@@ -55,6 +55,11 @@ def read(tmp_path):
 
 
 UNITS = {
+    "capital suffixes": "PRODUCT,MIX_MIN,BAKE_H,PACK_MIN\n" + IN_HOURS,
+    "run together": "Product,MixMinutes,BakeHours,PackMinutes\n" + IN_HOURS,
+    "inside": "Product,Mix (min) std,Bake (h) std,Pack (min) std\n" + IN_HOURS,
+    "per lot": "Product,Mix min/lot,Bake (hour(s) per lot),Pack (time in min)\n" + IN_HOURS,
+    "spoken": HEAD + 'Rye,12 min,1h30,8 min\nBun,9 min,"0 h, 30 min",5 min\nCake,15 min,1 h,7 min\n',
     "headings": "Product,Mix (min),Bake [h],Pack (mins)\n" + IN_HOURS,
     "suffixes": "product,mix_min,bake_h,pack_min\n" + IN_HOURS,
     "in words": "Product,Mix in minutes,Bake in hours,Pack / min\n" + IN_HOURS,
@@ -341,3 +346,46 @@ def test_a_hidden_row_splits_neither_table_nor_header(tmp_path, rows, hidden, ti
     book.save(tmp_path / "plan.xlsx")
     plan = nwexact.read(tmp_path / "plan.xlsx", skip_hidden=True)
     assert plan.times.tolist() == times and not any("gap" in note for note in plan.notes)
+
+
+AROUND_THE_JOBS = {
+    "notes that touch": beside("Shift length,480", "Operators,3", ",", ","),
+    "notes with a header": beside("Parameter,Value", "Shift length,480", "Operators,3", ","),
+    "notes just below": HEAD + BODY + "Shift length:,480\nPlanner: Ann\n",
+    "remarks that run on": beside("Remarks", "rush") + ",,,,ask the baker\n",
+    "extremes": HEAD + BODY + "Max,15,90,8\nMin,9,30,5\n",
+    "load": HEAD + BODY + "Machine load,36,180,20\n",
+    "lead time": beside("Lead time", 110, 44, 82),
+    "pivot": HEAD + "Bread,21,120,13\nRye,12,90,8\nBun,9,30,5\nSweet,15,60,7\nCake,15,60,7\nGrand total,36,180,20\n",
+    "titles": HEAD + "Bread,,,\nRye,12,90,8\nBun,9,30,5\nSum,21,120,13\nSweet,,,\nCake,15,60,7\nSum,15,60,7\n",
+    "written dates": beside("Packed", "4 Jan 2027", "5 Jan 2027", "6 Jan 2027"),
+    "wide commas": (HEAD + BODY).replace(",", "\uff0c"),
+}
+
+
+@pytest.mark.parametrize("form", AROUND_THE_JOBS)
+def test_only_the_jobs_are_read(read, form):
+    instance = read(AROUND_THE_JOBS[form])
+    assert instance.times.tolist() == TIMES and instance.job_names == ("Rye", "Bun", "Cake")
+
+
+def test_a_job_may_be_called_like_a_summary(read):
+    assert read(HEAD + BODY + "Max,15,70,8\n").times.tolist() == [*TIMES, [15, 70, 8]]
+
+
+@pytest.mark.parametrize("heading", ["Batches", "Order qty", "Qty (lots)", "Nombre de lots"])
+def test_headings_that_count_lots(read, heading):
+    assert read(beside(heading, 1, 1, 2)).times.tolist() == [*TIMES, TIMES[-1]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Instance,Job,A,B\n1,a,3,4\n1,b,5,6\n2,a,7,8\n2,b,9,1\n", 'one for each value in column "Instance"'),
+        ("Job,A,B,Job,A,B\na,3,4,c,7,8\nb,5,6,d,9,1\n", 'starts at the second "Job"'),
+        (beside("Key", *["4.00638E+12"] * 3), 'column "Key" may not be a machine'),
+    ],
+)
+def test_what_would_be_added_to_the_times_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import nwexact
-from nwexact.formats.research.benchmark import read_benchmark
 from nwexact.instance import shop_of
 from support import SHARED, every_value, needs_shared
+from validation.checker import FOR_EVER
 
 TIMES = [[5, 1, 7], [2, 9, 4], [8, 3, 6], [4, 4, 2]]
 JOB_ROWS = "5 1 7\n2 9 4\n8 3 6\n4 4 2\n"
@@ -139,11 +139,17 @@ def test_due_dates_serve_only_the_objectives_or_the_option_that_want_them(saved,
         assert shop.line.due[[0, 1, 3]].tolist() == [20, 12, 40]
 
 
-def test_terms_are_kept_by_job():
-    terms = read_benchmark("4 3\n" + PAIRS + RELDUE, "data", False)[0].terms
-    np.testing.assert_array_equal(terms.release, [np.nan, 5, np.nan, 0])
-    np.testing.assert_array_equal(terms.due, [20, 12, np.nan, 40])
-    np.testing.assert_array_equal(terms.weight, [1, 3, 2, 9])
+def test_terms_are_kept_by_job(saved):
+    line = shop_of(nwexact.read(saved("4 3\n" + PAIRS + RELDUE)), "tardiness").line
+    np.testing.assert_array_equal(line.release, [0, 5, 0, 0])
+    np.testing.assert_array_equal(line.due, [20, 12, FOR_EVER, 40])
+    np.testing.assert_array_equal(line.weights, [1, 3, 2, 9])
+
+
+@pytest.mark.parametrize("title", ["DUE_DATE_SECTION\n", "[due dates]\n", "d_j: ", "duedates = "])
+def test_titles_of_a_section(saved, title):
+    instance = nwexact.read(saved(f"4 3\n{JOB_ROWS}{title}20 12 30 40\n"))
+    assert instance.times.tolist() == TIMES and shop_of(instance, "late").line.due.tolist() == [20, 12, 30, 40]
 
 
 def test_the_next_instance_is_no_section(saved):

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import nwexact
+from nwexact.instance import shop_of
 
 TIMES, OTHER = [[4, 7], [6, 2], [5, 9]], [[1, 2], [3, 4], [5, 6]]
 
@@ -106,3 +107,36 @@ def test_instances_in_json_are_never_merged(saved, document):
 def test_instances_without_a_matrix_are_not_taken_for_jobs(saved):
     with pytest.raises(nwexact.InputError, match="instance 1 holds no table"):
         nwexact.read(saved([{"jobs": 2, "machines": 2, "times": [1, 2, 3, 4]}] * 2))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p = [[4, 7], [6, 2], [5, 9]]; d = [20, 12, 30]; w = [1, 3, 1]; r = [0, 5, 0];",
+        "p = [|4, 7|6, 2|5, 9|]; due_date = array1d(1..3, [20, 12, 30]); weight = [1, 3, 1]; release = [0, 5, 0];",
+        "param p: A B := a 4 7 b 6 2 c 5 9; param due := c 30 a 20 b 12; param w default 1 := b 3; param r := b 5;",
+        "param p: 1 2 := 1 4 7 2 6 2 3 5 9; param: d w r := 1 20 1 0 2 12 3 5 3 30 1 .;",
+    ],
+)
+def test_lists_give_dates_and_weights(saved, text):
+    instance = nwexact.read(saved(text))
+    line = shop_of(instance, "tardiness").line
+    assert (line.due.tolist(), line.weights.tolist(), line.release.tolist()) == ([20, 12, 30], [1, 3, 1], [0, 5, 0])
+    assert instance.times.tolist() == TIMES and shop_of(instance).line.release is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Jobs = {"a", "b", "c"}; Machines = {"Mix", "Bake"}; p = [[4, 7], [6, 2], [5, 9]];',
+        'Machines = {"Mix", "Bake"}; p = #["a": [4, 7], "b": [6, 2], "c": [5, 9]]#;',
+    ],
+)
+def test_sets_and_keys_give_names(saved, text):
+    instance = nwexact.read(saved(text))
+    assert (instance.times.tolist(), instance.job_names, instance.machine_names) == (TIMES, (*"abc",), ("Mix", "Bake"))
+
+
+def test_units_in_json(saved):
+    instance = nwexact.read(saved({"units": ["min", "h"], "times": TIMES}))
+    assert instance.times.tolist() == [[4, 420], [6, 120], [5, 540]]
