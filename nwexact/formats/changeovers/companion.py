@@ -3,7 +3,7 @@
 import os
 
 from nwexact.errors import InputError
-from nwexact.formats.options import ReadOptions
+from nwexact.formats.options import ReadOptions, for_another_file
 from nwexact.formats.plans.plan import Plan
 from nwexact.formats.plans.times import DURATION
 from nwexact.formats.sources import one_table
@@ -15,10 +15,8 @@ def names_or_numbers(names: list[str] | None, count: int) -> list[str]:
     return names or [str(number) for number in range(1, count + 1)]
 
 
-def open_companion(file: FilePath, options: ReadOptions) -> tuple[str, Sheet | Plan]:
-    return one_table(
-        os.fspath(file), {"encoding": options.get("encoding"), "skip_hidden": options.get("skip_hidden", False)}
-    )
+def open_companion(file: FilePath, options: ReadOptions, from_to: bool = False) -> tuple[str, Sheet | Plan]:
+    return one_table(os.fspath(file), for_another_file(options), from_to)
 
 
 def unit_of(plan: Plan) -> str | None:

@@ -71,7 +71,7 @@ def _matching_notes(tables: dict[str | None, Times], keys: Mapping[str, int | No
 
 
 def _read_file(file: FilePath, plan: Plan, catalogue: Catalogue, options: ReadOptions) -> _File:
-    place, sheet = open_companion(file, options)
+    place, sheet = open_companion(file, options, from_to=True)
     if isinstance(sheet, Plan):
         raise InputError(f"{place} is not a from-to table. Give a row and a column for each product.")
     grid = from_to_grid(sheet, [*catalogue.products, *catalogue.families])
@@ -90,7 +90,6 @@ def _read_file(file: FilePath, plan: Plan, catalogue: Catalogue, options: ReadOp
     keys = keys_by_name(entries, catalogue, by_family)
     tables = _times_by_machine(entries, keys, catalogue, reader, is_list)
     notes = [*grid.notes, *reader.finish(), *(agree_on_unit(plan, reader.stated_unit, place) if reader.met else [])]
-    notes.append("Read changeovers" + (", from each row to each column." if not is_list else "."))
     if by_family and plan.families:
         notes += family_notes(plan.families, catalogue, keys, place)
     return _File(place, is_list, by_family, tables, notes + _matching_notes(tables, keys, catalogue))
@@ -102,7 +101,7 @@ def _no_changeover(file: _File, catalogue: Catalogue, pair: list[int]) -> InputE
     if file.by_family:
         own = (clipped(families.get(catalogue.family_of[product], "no family")) for product in pair)
         names = [f"{name} ({family})" for name, family in zip(names, own, strict=True)]
-    hint = "" if catalogue.families else " A table between families needs a column Family in the plan."
+    hint = "" if catalogue.families else " A table between families needs a column Family in the plan, or --family."
     return InputError(
         f"{file.place} has no changeover from {names[0]} to {names[1]}. Check the names, or add it.{hint}"
     )

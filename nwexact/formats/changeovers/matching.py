@@ -10,11 +10,11 @@ from nwexact.formats.plans.lots import Families
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import loosely
 from nwexact.formats.vocabulary.headings import plain
-from nwexact.formats.vocabulary.words import holding
+from nwexact.formats.vocabulary.words import holding, words
 from nwexact.shop.units import clipped, listed
 
 IDLE = ("start", "idle", "initial", "none")
-ANYTHING = "*"
+ANYTHING = ("*", *words("anything"))
 ABOUT_FAMILIES = re.compile(holding("family"))
 
 
@@ -29,7 +29,7 @@ def names_families(grid: Grid, entries: list[Entry], is_list: bool, catalogue: C
     if not products <= names:
         return bool(only_families) or (not is_list and bool(families) and families <= names)
     pairs = ({loosely(entry.before), loosely(entry.after)} for entry in entries)
-    return is_list and bool(only_families) and any(pair <= only_families | {ANYTHING} for pair in pairs)
+    return is_list and bool(only_families) and any(pair <= only_families | set(ANYTHING) for pair in pairs)
 
 
 def _spellings(keys: Mapping[str, int]) -> dict[str, int]:
@@ -38,7 +38,8 @@ def _spellings(keys: Mapping[str, int]) -> dict[str, int]:
 
 def keys_by_name(entries: list[Entry], catalogue: Catalogue, by_family: bool) -> dict[str, int | None]:
     """The key of each name in the table, or None if the plan has nothing by that name."""
-    rest = dict.fromkeys(IDLE, catalogue.idle) | {ANYTHING: catalogue.anything} | _spellings(catalogue.products)
+    rest = dict.fromkeys(IDLE, catalogue.idle) | dict.fromkeys(ANYTHING, catalogue.anything)
+    rest |= _spellings(catalogue.products)
     families = _spellings(catalogue.families) if by_family else {}
     names = dict.fromkeys(name for entry in entries for name in (entry.before, entry.after))
     return {name: families.get(loosely(name), rest.get(name, rest.get(loosely(name)))) for name in names}

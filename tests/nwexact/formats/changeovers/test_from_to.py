@@ -54,6 +54,16 @@ FORMS = {
     ),
     "only these pairs": ("From,To,Time\n*,*,x\na,b,1\nb,c,2\n", [[0, 1, NO], [NO, 0, 2], [NO, NO, 0], [0, 0, 0]]),
     "any in a matrix": ("From,Nuts,*\nNuts,,40\n*,9,3\n", [[0, 3, 9], [3, 0, 9], [40, 40, 0], [3, 3, 9]]),
+    "any as a word": ("From,To,Time\nAny,b,30\n", [[0, 30, 0], [0, 0, 0], [0, 30, 0], [0, 30, 0]]),
+    "a family that is not planned": ("From,To,Time\nOther,b,30\na,b,1\n", [[0, 1, 0], [0, 0, 0], [0, 0, 0], [0, 0, 0]]),
+    "matrix with spaces": ("a b c\na 0 never 2\nb 1 0 x\nc 3 4 0\n", [[0, NO, 2], [1, 0, NO], [3, 4, 0], [0, 0, 0]]),
+    "list with spaces": ("From To Time\na b never\nc a 3\n", [[0, NO, 0], [0, 0, 0], [3, 0, 0], [0, 0, 0]]),
+    "list without a header": ("a,b,5\nc,a,3\n", [[0, 5, 0], [0, 0, 0], [3, 0, 0], [0, 0, 0]]),
+    "list with other headings": ("Old,New,Wash\na,b,5\nc,a,3\n", [[0, 5, 0], [0, 0, 0], [3, 0, 0], [0, 0, 0]]),
+    "list with costs": ("From,To,Wash,Cost\na,b,5,70\nc,a,3,90\n", [[0, 5, 0], [0, 0, 0], [3, 0, 0], [0, 0, 0]]),
+    "label at the side": (",,a,b,c\nFrom,a,0,1,2\n,b,3,0,4\n,c,5,6,0\n", [[0, 1, 2], [3, 0, 4], [5, 6, 0], [0, 0, 0]]),
+    "rows of To": ("To \\ From,a,b,c\na,0,3,5\nb,1,0,6\nc,2,4,0\n", [[0, 1, 2], [3, 0, 4], [5, 6, 0], [0, 0, 0]]),
+    "corner with a slash": ("To/From,a,b,c\na,0,1,2\nb,3,0,4\nc,5,6,0\n", [[0, 1, 2], [3, 0, 4], [5, 6, 0], [0, 0, 0]]),
 }
 
 
