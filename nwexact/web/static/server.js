@@ -1,5 +1,7 @@
 // Talk to the server. It holds all the state, and answers each change with the whole of it.
 
+import { released } from "./pressing.js";
+
 const token = new URLSearchParams(location.search).get("token") ?? "";
 const UNREACHABLE =
   "nwexact does not answer. If it has ended, start it again with nwexact serve, and open the address that it prints.";
@@ -32,6 +34,7 @@ export function inTurn(work) {
 /** Ask for the state, perhaps after a change, and pass it to the listeners. The caller has the turn. */
 export async function exchange(path, body) {
   const state = await (await request(path, body)).json();
+  await released();
   for (const listener of listeners) listener(state);
   return state;
 }

@@ -83,3 +83,19 @@ def client(server, monkeypatch):
     yield Client(server)
     server.desk.close()
     server.desk.__init__()
+
+
+@pytest.fixture
+def held_search(monkeypatch):
+    """A search pauses at its first bound until it is stopped, so it cannot end before a slow test gets to Stop."""
+    run_method = search.run_method
+
+    def held(*arguments, progress, stop, **keywords):
+        def report(gain):
+            progress(gain)
+            if gain.lower_bound:
+                stop.wait()
+
+        return run_method(*arguments, progress=report, stop=stop, **keywords)
+
+    monkeypatch.setattr(search, "run_method", held)

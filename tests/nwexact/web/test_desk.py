@@ -173,7 +173,7 @@ def test_no_schedule_is_explained_and_the_last_one_stays(client):
     assert "Pie takes 10 minutes, and no shift" in state["failure"] and state["outcome"]["isStale"]
 
 
-def test_a_second_solve_or_another_plan_ends_the_search_before_it(client):
+def test_a_second_solve_or_another_plan_ends_the_search_before_it(client, held_search):
     times = nwexact.generate(150, 5, seed=1).times.tolist()
     client.upload(json.dumps(times), "large.json")
     client.do("solve")

@@ -23,6 +23,12 @@ DROP = """([text, name]) => {
     dataTransfer.items.add(new File([text], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
+NOTE_ANSWERS = """() => {
+    const { json } = Response.prototype;
+    Response.prototype.json = function () {
+        return json.call(this).finally(() => setTimeout(() => (window.isAnswered = true)));
+    };
+}"""
 # In one step, since the chart replaces its elements whenever it draws. Scrolling is over by the second frame.
 MIDDLE = """async ([selector, text]) => {
     const find = () => [...document.querySelectorAll(selector)].find((one) => one.textContent.includes(text));
@@ -66,7 +72,7 @@ def settle(page):
 
 
 def click(page, selector):
-    """An answer that came between the press and the release could move the button, or replace it."""
+    """An answer that came between aiming and pressing could move the button, or replace it."""
     settle(page)
     page.click(selector)
 
@@ -130,7 +136,7 @@ def test_a_misread_column_and_a_faulty_cell_are_mended_with_clicks(page, tmp_pat
     assert {row["job"] for row in rows} == {"Rye #1", "Rye #2", "Bun"} and len(rows) == 6
 
 
-def test_a_reload_loses_nothing_and_stop_keeps_the_best(page, tmp_path):
+def test_a_reload_loses_nothing_and_stop_keeps_the_best(page, held_search, tmp_path):
     plan = nwexact.generate(220, 5, seed=1)
     upload(page, json.dumps(plan.times.tolist()), "large.json")
     page.select_option("[data-setting=seconds]", "1800")
@@ -208,8 +214,8 @@ def test_a_dropped_file_with_names_full_of_markup_stays_text_on_the_page_and_in_
     page.fill("#shifts", "06:00 till")
     page.press("#shifts", "Enter")
     expect(page.locator("#hindrance")).to_contain_text('Shifts "06:00 till": cannot read')
-    settle(page)
-    page.fill("#shifts", "06:00-08:00")  # and straight on to Solve
+    page.fill("#shifts", "06:00-08:00")
+    page.press("#shifts", "Enter")
     solve(page)
     expect(page.locator("#summary b")).to_have_text("<img src=x>.csv")
     expect(page.locator("#table tbody .of-job")).to_have_text(MARKUP)
@@ -227,6 +233,21 @@ def test_a_dropped_file_with_names_full_of_markup_stays_text_on_the_page_and_in_
     page.evaluate("() => dispatchEvent(new Event('beforeprint'))")
     expect(page.locator(".name.job .text:visible")).to_have_text(MARKUP)
     expect(page.locator(".tools")).to_be_hidden()
+
+
+def test_the_answer_to_mended_shifts_does_not_move_solve_from_under_the_pointer(page, client):
+    client.upload("Job,Mix (min),Bake (h),Price,Note\nRye,3,2,4,new\n")  # its notes appear above Solve
+    client.choose(start="2027-01-04 06:00", shifts="06:00 till")
+    page.set_viewport_size({"width": 500, "height": 2000})
+    page.reload()
+    expect(page.locator("#solve")).to_be_disabled()
+    page.fill("#shifts", "06:00-14:00")
+    point_at(page, "#solve")
+    page.evaluate(NOTE_ANSWERS)
+    page.mouse.down()
+    page.wait_for_function("() => window.isAnswered")
+    page.mouse.up()
+    expect(page.locator("#figures")).to_contain_text("Mon 4 Jan, 08:03")
 
 
 def test_a_long_name_is_cut_short_before_its_number(page):
