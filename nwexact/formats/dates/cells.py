@@ -13,6 +13,7 @@ from nwexact.formats.plans.times import DURATION, MINUTES_AND_SECONDS, TimeReade
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.calendar import (
     COMPACT_DATE,
+    COMPACT_MOMENT,
     DAY,
     Written,
     clock_in,
@@ -23,10 +24,12 @@ from nwexact.formats.vocabulary.calendar import (
 from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, text_of
 from nwexact.shop.units import clipped, shown
 
-NO_MOMENT = re.compile(r"n/?a|tb[cd]|none|null|nan|nat|never|\+?inf|∞", re.IGNORECASE)
+NO_MOMENT = re.compile(r"n/?a|tb[cd]|none|null|nan|nat|never|\+?inf|∞|00\.00\.0000|0000-00-00[ 0:]*", re.IGNORECASE)
 ON_A_WEEKDAY = re.compile(r"([^\W\d]+)[.,]*(?: (.+))?")
+AT_MIDNIGHT = re.compile(r"[ T](0?0:00[:.0]*Z?|12:00(:00)? AM)$")
 PADDED_DECIMAL = re.compile(r"0\d\.\d\d")  # 05.01 is hardly a number
 TIMESTAMP = re.compile(r"[1-3]\d{9}000")  # milliseconds since 1970, as pandas writes dates in JSON
+CODED = (COMPACT_DATE, COMPACT_MOMENT, TIMESTAMP)
 DAY_ZERO = datetime.date(1899, 12, 30)  # of a spreadsheet's day numbers
 LONGEST_SECONDS = 1e13  # that a timedelta holds
 NEAR_DAYS = 366
@@ -61,7 +64,8 @@ class MomentReader:
         self.unit = self.numbers.column_units.get(column)
         cells = [cell for cell in grid.column(column) if not is_blank(cell)]
         self.has_hours = any(isinstance(cell, datetime.datetime) and cell.time() != datetime.time() for cell in cells)
-        self.are_coded = any(all(form.fullmatch(text_of(cell)) for cell in cells) for form in (COMPACT_DATE, TIMESTAMP))
+        self.are_midnights = all(AT_MIDNIGHT.search(text_of(cell)) for cell in cells)
+        self.are_coded = any(all(form.fullmatch(text_of(cell)) for cell in cells) for form in CODED)
         self.may_be_day_numbers = all(_is_day_number(cell, timeline.given_start) for cell in cells)
         on_weekdays = (ON_A_WEEKDAY.fullmatch(cell) for cell in cells if isinstance(cell, str) and not is_date(cell))
         self.weekdays = weekdays_named(match[1] for match in on_weekdays if match)
@@ -108,6 +112,8 @@ class MomentReader:
         if not has_clock:
             edge = "end" if self.day_ends else "start"
             self.timeline.note(f"Took a date without a time in {self.name} as the {edge} of that day.")
+        elif self.day_ends and self.are_midnights:
+            self.timeline.note(f"Every time in {self.name} is 00:00, the start of its day. For the end, drop the time.")
         if moment.year == datetime.MAXYEAR and self.day_ends:  # business software's way to say never
             return float("inf")
         return self.timeline.since_start(moment + DAY * (self.day_ends and not has_clock), f"{what} is a date")

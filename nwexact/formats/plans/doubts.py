@@ -10,12 +10,13 @@ from nwexact.formats.tables.grid import Grid
 from nwexact.formats.tables.header import SAMPLE_ROWS
 from nwexact.formats.tables.stated_units import column_units
 from nwexact.formats.vocabulary.cells import text_of
-from nwexact.formats.vocabulary.headings import is_measure, suffix_of
+from nwexact.formats.vocabulary.headings import is_measure, says, suffix_of
 from nwexact.shop.units import LONGEST_VALUE, clipped, listed
 
 CODE_DIGITS = 8  # a date as 20270104, or the shortest bar code
 BAR_CODE_DIGITS = 12  # which a spreadsheet may round to one value for all rows
 WHOLE = re.compile(r"[0-9]+|[0-9][.,][0-9]+E\+[0-9]+")
+AFTER_WORDS = re.compile(r"\D+[ _](°[CF]|[%€$£]|kg|lbs|pcs|mm|cm|ml)")
 CODE_FACTOR = 1000  # how many times the other columns' times a code must be
 LARGE_FACTOR = 50
 FEWEST_COUNTED = 5  # rows, before 1, 2, 3, ... is unlikely to be times
@@ -41,10 +42,16 @@ def ignore_option(grid: Grid, columns: Sequence[int]) -> str | None:
     return f'--ignore "{",".join(words)}"' if len(words) == len(columns) <= MOST_NAMED else None
 
 
+def _last_part(name: str) -> str:
+    """What may be a column's measure. After a number, as in "Cut 5 mm", it is part of a machine's name."""
+    if name.endswith((")", "]", "\uff09")):
+        return suffix_of(name)[1]
+    return match[1] if (match := AFTER_WORDS.fullmatch(name)) else ""
+
+
 def _by_heading(grid: Grid, column: int) -> bool:
     role, name = grid.role_of(column), grid.name_of(column)
-    in_brackets = suffix_of(name)[1] if name.endswith((")", "]", "\uff09")) else ""
-    if is_measure(in_brackets) or is_measure(grid.units.get(column, "")):
+    if is_measure(_last_part(name)) or is_measure(grid.units.get(column, "")) or says(name, "numbering"):
         return True
     return role in ("doubtful", "setup", "quantity") or (role == "step" and not re.search(r"\d", name))
 
@@ -68,7 +75,7 @@ def doubts(grid: Grid, columns: list[int]) -> tuple[list[int], dict[int, str]]:
         is_code = are_whole and all(len(text) >= digits or size_of(text) >= 10 ** (digits - 1) for text in texts)
         if _by_heading(grid, column) or (is_code and typical[column] > CODE_FACTOR * others):
             strong.append(column)
-        elif grid.role_of(column) == "unlikely":
+        elif grid.role_of(column) == "unlikely" or (columns[1:] and says(grid.name_of(column), "summary")):
             weak[column] = "by its name"
         elif are_whole and typical[column] > LARGE_FACTOR * others:
             weak[column] = "far larger than the others"

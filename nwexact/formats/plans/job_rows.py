@@ -8,6 +8,7 @@ from nwexact.formats.plans.columns import assign
 from nwexact.formats.plans.doubts import ignore_option
 from nwexact.formats.plans.job_columns import job_columns, listed_columns, name_lists, other_dates
 from nwexact.formats.plans.lots import Plan, families_in, keep_jobs, quantity_in, repeated
+from nwexact.formats.plans.spare_rows import drop_unused
 from nwexact.formats.plans.times import TimeReader, refuse_faulty
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import text_of
@@ -22,6 +23,7 @@ def _ends_in_a_sum(table: Floats) -> bool:
 def row_per_job(grid: Grid, options: ReadOptions, unit: str | None) -> Plan:
     position = {row.number: at for at, row in enumerate(grid.rows)}
     columns = assign(grid, options, keep_jobs(grid, options))
+    drop_unused(grid, columns.machines)
     check_size(len(grid.rows), len(columns.machines), grid.place)
     timed = [*columns.machines, *columns.setups.values()]
     names = [text_of(cell) for cell in grid.column(columns.job)] if columns.job is not None else [""] * len(grid.rows)

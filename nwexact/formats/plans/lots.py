@@ -11,6 +11,7 @@ from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, names_in
 from nwexact.formats.plans.job_columns import JobColumn
+from nwexact.formats.plans.spare_rows import drop_figures
 from nwexact.formats.plans.times import DURATION, refuse_faulty
 from nwexact.formats.plans.totals import drop_totals
 from nwexact.formats.tables.grid import Grid
@@ -114,6 +115,8 @@ def keep_jobs(grid: Grid, options: ReadOptions, machine: int | None = None) -> l
     unwanted, columns = names_in(options.get("ignore")), sorted({0, grid.first_with("job") or 0})
     present = {text_of(row.cells[column]) for row in grid.rows for column in columns}
     dropped = [name for name in unwanted if name in present]
+    if machine is None:
+        drop_figures(grid)
     drop_totals(grid, machine)
     if dropped:
         grid.notes.append(f"Left out the row{'s' * (len(dropped) > 1)} named {listed(dropped)}, as --ignore asks.")

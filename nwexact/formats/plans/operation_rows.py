@@ -21,12 +21,24 @@ from nwexact.shop.units import clipped, listed
 Operations = dict[str, dict[str, Row]]  # by job and machine
 
 
+def _unnamed_time(grid: Grid, job: int, machine: int) -> int | None:
+    """Where every job has a row for each machine, the one column of times that no heading explains."""
+    jobs, machines = _job_names(grid, job), [text_of(cell) for cell in grid.column(machine)]
+    pairs = len(set(zip(jobs, machines, strict=True)))
+    if len(set(machines)) < 2 or not len(jobs) == pairs == len(set(jobs)) * len(set(machines)) > len(set(machines)):
+        return None
+    timed = [i for i in range(grid.width) if grid.role_of(i) is None and is_time(grid.rows[0].cells[i]) and i != job]
+    return timed[0] if len(timed) == 1 else None
+
+
 def operation_columns(grid: Grid, options: ReadOptions) -> tuple[int, int, int] | None:
     """The columns of the job, the machine and the time, if the table has a row per operation."""
     job = column_named(grid, str(name)) if (name := options.get("job_column")) else grid.first_with("job")
     machine, time = grid.first_with("machine", "step"), grid.first_with("time")
-    if job is not None and machine is not None and time is not None:
-        return job, machine, time
+    if job is not None and machine is not None:
+        time = _unnamed_time(grid, job, machine) if time is None else time
+        if time is not None:
+            return job, machine, time
     width = grid.width - is_unit_column(grid, grid.width - 1)
     first = int(grid.role_of(0) == "index" and width == 4)
     if width - first != 3:

@@ -1,17 +1,28 @@
 """Tables with a row per machine."""
 
 import re
+import string
 from collections.abc import Iterable, Iterator
 
-from nwexact.formats.tables.grid import Grid
+from nwexact.formats.tables.grid import SAMPLE_ROWS, Grid
 from nwexact.formats.tables.stated_units import column_units, is_unit_column
 from nwexact.formats.vocabulary.cells import Row, is_time, text_of
-from nwexact.formats.vocabulary.headings import corner_parts, plain, reads_as_total, role_of, unit_in, without_unit
+from nwexact.formats.vocabulary.headings import (
+    corner_parts,
+    plain,
+    reads_as_total,
+    role_of,
+    says,
+    suffix_of,
+    unit_in,
+    without_unit,
+)
 from nwexact.formats.vocabulary.words import any_of
 
 _NUMBERED = r"(?: ?#?\d+| [a-z]| [ivx]+)"
 _MACHINE = re.compile(rf"{any_of('machine', 'step')}(?:{_NUMBERED}| ?\d+ \D+)|\d+ {any_of('machine', 'step')}")
 _SHORT_MACHINE = re.compile(r"(m|mc|m c|mach) ?\d+")
+_TIMES_ON = re.compile(r"p ?(\d+ ?j|j ?\d+)")  # the textbooks' p_1j
 _JOB = re.compile(rf"(?!task|part|batch|material|item)(j|{any_of('job')}){_NUMBERED}")  # "Task 1" may be a machine
 
 
@@ -26,6 +37,20 @@ def _labels(grid: Grid) -> Iterator[str]:
     return (plain(without_unit(name)) for name in names)
 
 
+def _only_rows_have_units(grid: Grid) -> bool:
+    """Rows named like "Mix (min)". A letter may be a size, so some unit must be a word."""
+    names = [text_of(cell) for cell in grid.column(0)[:SAMPLE_ROWS] if role_of(cell) is None]
+    has_word = any(len(suffix_of(name)[1]) > 1 for name in names)
+    in_brackets = all(name.endswith((")", "]")) and unit_in(name) for name in names)
+    return has_word and in_brackets and not column_units(grid, range(1, grid.width))
+
+
+def may_be_machines(grid: Grid) -> bool:
+    """Whether rows that are read as jobs are named M1, M2, ..., or stand under a heading such as "Equipment"."""
+    are_numbered = _all(_SHORT_MACHINE, _labels(grid)) or _all(_MACHINE, _labels(grid))
+    return grid.width > 1 and (are_numbered or says(grid.name_of(0), "equipment"))
+
+
 def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
     if grid.width < 2:
         return None
@@ -38,9 +63,14 @@ def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
         return None
     headings = [plain(grid.name_of(i)) for i in range(1, grid.width) if grid.role_of(i) in (None, "index")]
     over_jobs, are_numbers = _all(_JOB, headings), all(map(str.isdecimal, headings))
+    are_letters = "".join(headings) == string.ascii_lowercase[: len(headings)]
     says_jobs = grid.role_of(0) == "job"
     if _all(_MACHINE, _labels(grid)) and not _all(_MACHINE, headings) and (over_jobs or are_numbers or not says_jobs):
         return "the rows are named like machines"
+    if _all(_TIMES_ON, _labels(grid)) or (are_letters and _all(_MACHINE, _labels(grid))):
+        return "the rows are named like machines"
+    if _only_rows_have_units(grid):
+        return "the rows' names have units of time"
     count_from_m1 = grid.role_of(0) == "index" and all(name == f"m{at}" for at, name in enumerate(_labels(grid), 1))
     if _all(_SHORT_MACHINE, _labels(grid)) and (over_jobs or count_from_m1 or (are_numbers and not says_jobs)):
         return "the rows are named like machines"

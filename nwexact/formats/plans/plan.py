@@ -5,7 +5,7 @@ from nwexact.formats.options import ReadOptions
 from nwexact.formats.plans.job_rows import row_per_job
 from nwexact.formats.plans.lots import Plan
 from nwexact.formats.plans.operation_rows import operation_columns, row_per_operation
-from nwexact.formats.plans.orientation import transposed, why_rows_are_machines
+from nwexact.formats.plans.orientation import may_be_machines, transposed, why_rows_are_machines
 from nwexact.formats.tables.grid import Sheet, Trace
 from nwexact.formats.tables.table import find_grid
 from nwexact.shop.units import listed
@@ -29,5 +29,7 @@ def read_plan(sheet: Sheet, options: ReadOptions, unit: str | None = None) -> Pl
         grid.notes.append(f"Read a row per machine, since {why}. If the rows are jobs, use --rows-are-jobs.")
     if turned := why or options.get("transpose"):
         grid = transposed(grid)
+    elif not as_they_are and may_be_machines(grid):
+        grid.notes.append("Read a row per job. If the rows are machines, use --transpose.")
     sheet.trace = Trace(grid, grid.rows, "machine" if turned else "job")
     return row_per_job(grid, options, unit)

@@ -141,6 +141,8 @@ def drop_totals(grid: Grid, machine: int | None = None) -> None:
         doubted += [label] * (worded[index] and not says(label, "summary"))
         kept.append(index)
         sums.add(index)
+    if machine is None:
+        _doubt_rows_below(grid, [own[0] if own else "" for own in labels], named)
     heads = sums.group_heads(kept) if named[-1] and machine is None else []
     totals[:0] = [" ".join(labels[index]) for index in heads]
     grid.rows = _without_group_titles(grid, sorted(set(kept) - set(heads)), totals)
@@ -148,6 +150,14 @@ def drop_totals(grid: Grid, machine: int | None = None) -> None:
         grid.notes.append(f"Left out the row{'s' * (len(totals) > 1)} {listed(totals)}, as a total.")
     if doubted:
         grid.notes.append(f"Read {listed(doubted)} as a job, since it is not a sum. If it is a total, name it Total.")
+
+
+def _doubt_rows_below(grid: Grid, labels: list[str], named: list[bool]) -> None:
+    """Sheets often go on below their one total, with the same in hours or with what is left."""
+    total = named.index(True) if named.count(True) == 1 else 0
+    if below := [label for label in labels[total + 1 :] if total and label and not may_be_total(label)]:
+        cure = "Remove what is not a job, or name it in --ignore."
+        grid.notes.append(f"Took the rows below the total as jobs too: {listed(below)}. {cure}")
 
 
 def _ends_in_total(label: str) -> bool:

@@ -4,7 +4,7 @@ import itertools
 from typing import Any
 
 from nwexact.errors import InputError
-from nwexact.formats.tables.header import SAMPLE_ROWS, counts_up, is_comment, is_date_row, usual
+from nwexact.formats.tables.header import NO_VALUE, SAMPLE_ROWS, counts_up, is_comment, is_date_row, usual
 from nwexact.formats.vocabulary.cells import Faulty, Row, is_time, is_word, text_of
 from nwexact.formats.vocabulary.headings import JOB_DATA, may_be_total, plain, role_of, says
 from nwexact.shop.units import shown
@@ -119,6 +119,17 @@ def _is_marked_note(row: Row) -> bool:
     return (len(row.filled) == 1 and ": " in label) or (len(row.filled) <= NOTE_WIDTH and label.endswith(":"))
 
 
+def _are_signatures(block: list[Row], table: list[Row]) -> bool:
+    """Rows without a time that have words where the table has times, and not for a time that is missing."""
+
+    def is_signature(row: Row) -> bool:
+        cells = [row.at(index) for index, cell in enumerate(table[-1].cells) if is_time(cell) and row.at(index)]
+        are_words = all(text_of(cell)[0].isalpha() and not NO_VALUE.fullmatch(plain(cell)) for cell in cells)
+        return not row.n_times and are_words and (bool(cells) or len(row.filled) == 1)
+
+    return all(map(is_signature, block))
+
+
 def notes_below(data: list[Row], width: int) -> list[Row]:
     """A last block of labels and values, set apart from a table that is clearly wider, or marked by colons."""
     blocks = _row_blocks(data)
@@ -131,7 +142,7 @@ def notes_below(data: list[Row], width: int) -> list[Row]:
         has_fault = any(isinstance(cell, Faulty) for cell in row.cells)
         return text_of(row.filled[0]).endswith(":") or (width >= 2 * NOTE_WIDTH and not has_fault)
 
-    return blocks[-1] if all(map(is_note, blocks[-1])) else []
+    return blocks[-1] if all(map(is_note, blocks[-1])) or _are_signatures(blocks[-1], blocks[-2]) else []
 
 
 def _names(block: list[Row]) -> list[list[Any]]:

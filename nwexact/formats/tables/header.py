@@ -11,6 +11,7 @@ from nwexact.formats.vocabulary.headings import DATED, is_measure, plain, role_o
 from nwexact.formats.vocabulary.words import unit_named
 
 SAMPLE_ROWS = 60
+JOB_SYMBOLS = ("j", "i")
 NO_VALUE = re.compile(r"n ?a|#n a|nan|null|none|tbd|x|\?+|")
 CLOCK_FORM = re.compile(r"[(\[]?(h+ mm( ss)?|m+ ss)[)\]]?")
 
@@ -58,6 +59,8 @@ def _heads_numbered_columns(row: Row, below: list[Row], notes: list[str]) -> boo
     numbered = counts_up(rest, 0) or counts_up(rest, 1)
     if role_of(first) in ("job", "machine", "from"):  # but "Part" above "Lot" could be two jobs
         return numbered or any(is_time(other.cells[corner]) for other in below[:1]) or plain(first) in ("job", "order")
+    if first in JOB_SYMBOLS:
+        return numbered
     if first is None:
         return numbered or rest == [other.filled[0] for other in below]
     if len(row.filled) > 1 and counts_up(row.filled, 0):

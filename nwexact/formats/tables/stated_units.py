@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import Row, is_dash, text_of
-from nwexact.formats.vocabulary.headings import role_of, suffix_of, unit_in
+from nwexact.formats.vocabulary.headings import role_of, suffix_of, unit_in, unit_mentioned
 from nwexact.formats.vocabulary.words import any_of, folded, unit_named
 
 _IN_A_TITLE = re.compile(rf"(?:[(\[]|\b(?:{any_of('in', 'unit')}|units) )(\w+)(?:[)\],;]|$)")
@@ -26,6 +26,22 @@ def unit_in_titles(rows: list[Row]) -> str | None:
     return units.pop() if len(units) == 1 else None
 
 
+def units_by_clause(rows: list[Row], names: Sequence[str]) -> dict[int, str]:
+    """Each column's unit, from titles such as "Bake in hours, the rest in minutes". `names` are the headings."""
+    texts = (text_of(cell) for row in rows for cell in row.filled)
+    clauses = [folded(clause) for text in texts for clause in re.split(r"[,;] |\. ", text)]
+    stated = [
+        (clause, unit) for clause in clauses for word in _IN_A_TITLE.findall(clause) if (unit := unit_named(word))
+    ]
+    if len({unit for _, unit in stated}) < 2:
+        return {}
+    machines = {column: f" {folded(name)} " for column, name in enumerate(names) if role_of(name) is None}
+    own = {column: unit for clause, unit in stated for column, name in machines.items() if name in f" {clause} "}
+    rest = {unit for clause, unit in stated if not any(name in f" {clause} " for name in machines.values())}
+    units = dict.fromkeys(machines, rest.pop()) | own if own and len(rest) == 1 else own
+    return {column: unit for column, unit in units.items() if not unit_in(names[column])}
+
+
 def units_in_names(names: Sequence[str]) -> list[str | None]:
     """The unit in each machine's name. A letter is a label where its neighbours are, as in "Oven (C)", "Oven (D)"."""
     suffixes = [suffix_of(name)[1] for name in names]
@@ -37,7 +53,8 @@ def units_in_names(names: Sequence[str]) -> list[str | None]:
     by_last_word = [unit_named(_BEFORE_LAST_WORD.sub("", name)) for name in names]  # "BAKE_H" beside "MIX_MIN"
     if any(units) and all(by_last_word):
         return [unit or last for unit, last in zip(units, by_last_word, strict=True)]
-    return units
+    mentioned = [unit or unit_mentioned(name) for unit, name in zip(units, names, strict=True)]
+    return mentioned if all(mentioned) and len(set(mentioned)) > 1 else units
 
 
 def column_units(grid: Grid, columns: Sequence[int]) -> dict[int, str]:

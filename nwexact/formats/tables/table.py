@@ -7,7 +7,7 @@ from nwexact.errors import InputError
 from nwexact.formats.tables.blocks import check_one_table, notes_below, without_side_blocks
 from nwexact.formats.tables.grid import MOST_ROWS, Grid, Sheet
 from nwexact.formats.tables.header import SAMPLE_ROWS, find_header, is_comment, is_unit_row
-from nwexact.formats.tables.stated_units import unit_in_titles
+from nwexact.formats.tables.stated_units import unit_in_titles, units_by_clause
 from nwexact.formats.tables.tiers import find_tiers, joined
 from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, text_of
 from nwexact.formats.vocabulary.headings import role_of
@@ -15,6 +15,7 @@ from nwexact.shop.limits import MOST_JOBS, MOST_MACHINES
 from nwexact.shop.units import counted, shown
 
 MOST_CELLS = 2 * MOST_ROWS * (MOST_MACHINES + 10)
+FOOTER = re.compile(r".*:|[*(]|page \d|\d+ (rows|records)\b|end of ", re.IGNORECASE | re.DOTALL)
 RULE = re.compile(r"[-=:+]{3,}")
 
 
@@ -49,7 +50,7 @@ def _asides(data: list[Row]) -> list[Row]:
     last = next(full, len(data))
     apart = last + 1 < len(data) and (
         data[last + 1].position > data[last].position + 1
-        or ":" in text_of(data[last + 1].filled[0])
+        or FOOTER.match(text_of(data[last + 1].filled[0])) is not None
         or not any(data[last + 1].cells[: len(data[last].filled)])  # a column of remarks runs on below the table
     )
     below |= {row.number for row in data[last + 1 :] if apart and width > 1 and not row.n_times}
@@ -124,4 +125,5 @@ def find_grid(sheet: Sheet, header: bool | None = None) -> Grid:
     check_one_table(above, heading, data, sheet.place, notes)
     grid = _squared(sheet, heading, data, units | _units_by_column(unit_rows, data, sheet.place), notes)
     grid.unit, grid.lists = unit_in_titles(above + aside), sheet.lists
+    grid.units = units_by_clause(above + aside, [text_of(cell) for cell in grid.headings or []]) | grid.units
     return grid

@@ -31,6 +31,7 @@ _OUTER_WORDS = (
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-./] ?(\d\d?)[-./] ?(\d\d?)\.?")
 COMPACT_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+COMPACT_MOMENT = re.compile(rf"({COMPACT_DATE.pattern})t?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-./] ?(\d\d?)(?:[-./] ?(\d{4}|\d\d)|\.)?")
 _EASTERN = re.compile(r"(?:(\d{4}) ?年 ?)?(\d\d?) ?月 ?(\d\d?) ?[日号]? ?(?:\(.{1,3}\))?")
 _EASTERN_CLOCK = re.compile(r"(上午|午前|下午|午後)? ?(\d\d?)[:时時点](?:(\d\d?)分?)?(?::?(\d\d)秒?)?$")
@@ -161,6 +162,7 @@ def written_date(text: str) -> Written | None:
     if len(text) > LONGEST_DATE:
         return None
     text = unaccented(text)
+    text = COMPACT_MOMENT.sub(r"\1 \5:\6:\7", text).removesuffix(":") if COMPACT_MOMENT.fullmatch(text) else text
     text = _CLOCK_FIRST.sub(r"\2 \1", text) if _CLOCK_FIRST.fullmatch(text) else text
     text = " ".join((_EASTERN_CLOCK.sub(_western_clock, text) if "月" in text or "午" in text else text).split())
     if day := _day(text):

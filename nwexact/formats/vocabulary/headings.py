@@ -70,6 +70,8 @@ _BEFORE_UNIT = re.compile(rf"^(?:(?:{_TIME} )?{any_of('in')} |decimal )", re.IGN
 _PER_PIECE = re.compile(rf"\s*(?:/|\b{any_of('per')}\b)[^/]*$", re.IGNORECASE)
 _MEASURE = re.compile(any_of("measure"))
 _NAMES_TOO = ("second", "day", "week", "tag", "dag", "jam", "ore", "segundo", "seconde")  # "Coat second", "Fill jam"
+_WORDS_TOO = ("std", "d", "m", "s", "u", "sa")  # "Std time", "Baker's oven"
+_WORD_NOT_COUNTED = re.compile(r"(?<![^\W_])(?<!\d[ -])[^\W\d_]+(?![^\W_])")
 
 
 def plain(heading: Any) -> str:
@@ -117,6 +119,17 @@ def unit_in(heading: Any) -> str | None:
     name, suffix = suffix_of(heading)
     is_unit_alone = len(plain(name)) > 2 and plain(name) not in _NAMES_TOO  # "Minutes"
     return unit_named(suffix) or (unit_named(name) if is_unit_alone else None)
+
+
+def unit_mentioned(heading: str) -> str | None:
+    """The one unit that a heading has anywhere among its words. After a number it is part of a name.
+
+    >>> [unit_mentioned(name) for name in ("Hours to bake", "Bake (approx. h)", "24 hour cure", "HR mill")]
+    ['hours', 'hours', None, None]
+    """
+    found = (word for word in _WORD_NOT_COUNTED.findall(heading[:LONGEST_HEADING]) if word.islower() or word[2:])
+    units = {unit_named(word) for word in found if folded(word) not in (*_NAMES_TOO, *_WORDS_TOO)} - {None}
+    return units.pop() if len(units) == 1 else None
 
 
 def without_unit(heading: Any) -> str:

@@ -81,7 +81,10 @@ def notes(instance, objective="tardiness"):
         ("2027-01-04 (Mon)", 1080),
         ("Tue", 2520),
         ("wtorek 14:00", 1920),
+        ("202701041400", 480),
+        ("2027-01-04 14:00 hrs", 480),
         ("TBD", None),
+        ("00.00.0000", None),
         ("", None),
         ("-", None),
         ("9999-12-31", None),
@@ -249,3 +252,8 @@ def test_a_date_and_its_time_in_two_columns(read, text):
 )
 def test_headings_with_more_words(read, heading, term):
     assert terms(read(with_column(heading, 40, 50))) == {term: [40, 50]}
+
+
+def test_midnight_throughout_is_taken_as_written_with_a_note(read):
+    instance = read(with_column("Due", "2027-01-05 00:00:00", "2027-01-06 00:00:00"), start=START)
+    assert terms(instance) == {"due": [1080, 2520]} and "start of its day" in notes(instance)

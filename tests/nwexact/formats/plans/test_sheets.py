@@ -55,6 +55,11 @@ def read(tmp_path):
 
 
 UNITS = {
+    "in front": "Product,Minutes to mix,Hours to bake,Minutes to pack\n" + IN_HOURS,
+    "among words": "Product,Mix (min),Bake (std hrs),Pack (approx. min)\n" + IN_HOURS,
+    "in a title": "Mix and Pack in minutes; Bake in hours\n" + HEAD + IN_HOURS,
+    "in a footnote": HEAD + IN_HOURS + '\n"Bake is in hours, the rest in minutes"\n',
+    "rows of machines": "Product,Rye,Bun,Cake\nMix (min),12,9,15\nBake (h),1.5,0.5,1\nPack (min),8,5,7\n",
     "capital suffixes": "PRODUCT,MIX_MIN,BAKE_H,PACK_MIN\n" + IN_HOURS,
     "run together": "Product,MixMinutes,BakeHours,PackMinutes\n" + IN_HOURS,
     "inside": "Product,Mix (min) std,Bake (h) std,Pack (min) std\n" + IN_HOURS,
@@ -359,6 +364,11 @@ AROUND_THE_JOBS = {
     "pivot": HEAD + "Bread,21,120,13\nRye,12,90,8\nBun,9,30,5\nSweet,15,60,7\nCake,15,60,7\nGrand total,36,180,20\n",
     "titles": HEAD + "Bread,,,\nRye,12,90,8\nBun,9,30,5\nSum,21,120,13\nSweet,,,\nCake,15,60,7\nSum,15,60,7\n",
     "written dates": beside("Packed", "4 Jan 2027", "5 Jan 2027", "6 Jan 2027"),
+    "figures": HEAD + BODY + "Total,36,180,20\nCapacity,480,480,480\nUtilisation,7.5%,37.5%,4.2%\n",
+    "statistics": HEAD + BODY + "Median,12,60,7\nStd dev,3,30,1.5\n",
+    "signatures": HEAD + BODY + "\nPrepared by,Ann,Approved by,Bob\n",
+    "footer": HEAD + BODY + "Page 1 of 1\n",
+    "template": beside("Total", 110, 44, 82) + ",,,,0\n,,,,0\n",
     "wide commas": (HEAD + BODY).replace(",", "\uff0c"),
 }
 
@@ -383,9 +393,50 @@ def test_headings_that_count_lots(read, heading):
     [
         ("Instance,Job,A,B\n1,a,3,4\n1,b,5,6\n2,a,7,8\n2,b,9,1\n", 'one for each value in column "Instance"'),
         ("Job,A,B,Job,A,B\na,3,4,c,7,8\nb,5,6,d,9,1\n", 'starts at the second "Job"'),
+        (beside("Scrap %", 2, 3, 1), 'column "Scrap %" may not be a machine'),
+        (beside("Sales order", 71, 85, 64), 'column "Sales order" may not be a machine'),
+        (HEAD + BODY + "\nPie,tbd,tbd,tbd\n", '"tbd" is not a time'),
         (beside("Key", *["4.00638E+12"] * 3), 'column "Key" may not be a machine'),
     ],
 )
 def test_what_would_be_added_to_the_times_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Job,A,B,C\n" + BY_MACHINE.format("Machine 1", "Machine 2", "Machine 3"),
+        "Job,1,2,3\n" + BY_MACHINE.format("p_1j", "p_2j", "p_3j"),
+        "j,1,2,3\n" + BY_MACHINE.format("M1", "M2", "M3"),
+        ",Rye,Bun,Cake\n" + BY_MACHINE.format("M1", "M2", "M3"),
+        "Job,Machine,p_ij,due\n" + LONG.replace("\n", ",100\n"),
+        "Op,Order,Work centre,Std time\n" + "".join(f"{10 * 'XYZ'.index(m)},{j},{m},{t}\n" for j, m, t in OPERATIONS),
+    ],
+)
+def test_layouts_of_textbooks_and_routings(read, text):
+    assert read(text).times.tolist() == TIMES
+
+
+def test_words_in_a_machines_name_are_no_unit(read):
+    assert read("Product,Mix (min),24 hour cure,HR mill\n" + BODY).times.tolist() == TIMES
+
+
+@pytest.mark.parametrize(
+    ("text", "cure", "options"),
+    [
+        ("Job,1,2,3\n" + BY_MACHINE.format("M1", "M2", "M3"), "use --transpose", {"transpose": True}),
+        ("Equipment,a,b,c\n" + BY_MACHINE.format("Mixer", "Oven", "Packer"), "use --transpose", {"transpose": True}),
+        (
+            HEAD + BODY + "Total,36,180,20\nSpare,444,300,460\n",
+            "below the total as jobs too: Spare",
+            {"ignore": "Spare"},
+        ),
+        (beside("Cycle time", 2, 3, 1), '--ignore "Cycle time"', {"ignore": "Cycle time"}),
+        (HEAD + "Setup,5,10,2\n" + BODY, "Read the row Setup as a job", {"ignore": "Setup"}),
+    ],
+)
+def test_a_doubt_gets_a_note_whose_cure_works(read, text, cure, options):
+    assert cure in " ".join(read(text).notes)
+    assert read(text, **options).times.tolist() == TIMES
