@@ -16,6 +16,7 @@ const MARGIN = 0.015; // of the stretch, beside the first and the last job
 const MOST_ZOOM = 1e6;
 
 const part = (look, ...children) => html("div", { class: look }, children);
+const isLate = (job) => Boolean(job.late);
 
 export class Gantt {
   schedule = null;
@@ -53,6 +54,7 @@ export class Gantt {
     this.end = (1 + MARGIN) * (endOf(jobs.at(-1)) || 1);
     this.list.resize(jobs.length);
     this.element.classList.toggle("is-long", jobs.length > ROWS_IN_SIGHT);
+    this.element.classList.toggle("has-late", jobs.some(isLate));
     fill(this.legend, legend(schedule));
     fill(this.machineNames, machineNames(schedule));
     const selected = jobs.findIndex((job) => job.row === view?.row);

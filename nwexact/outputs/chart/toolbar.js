@@ -1,4 +1,4 @@
-// The controls above a chart: find a job, and zoom.
+// The controls above a chart: find a job, go to a late one, and zoom.
 
 import { button, html } from "./dom.js";
 
@@ -16,10 +16,16 @@ function finder(chart) {
   return box;
 }
 
+function goToNextLate(chart) {
+  const late = chart.schedule.jobs.flatMap((job, position) => (job.late ? [position] : []));
+  chart.goTo(late.find((position) => position > (chart.selected ?? -1)) ?? late[0]);
+}
+
 export function tools(chart) {
   return html(
     "div",
     { class: "tools" },
+    button("Next late job", () => goToNextLate(chart), { class: "next-late" }),
     finder(chart),
     button("\u2212", () => chart.zoom(0.5), { "aria-label": "Zoom out", title: "Zoom out" }),
     button("+", () => chart.zoom(2), { "aria-label": "Zoom in", title: "Zoom in, or hold Ctrl and turn the wheel" }),

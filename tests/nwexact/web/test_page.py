@@ -250,6 +250,15 @@ def test_the_answer_to_mended_shifts_does_not_move_solve_from_under_the_pointer(
     expect(page.locator("#figures")).to_contain_text("Mon 4 Jan, 08:03")
 
 
+def test_a_button_goes_round_the_late_jobs_of_a_long_plan(page, tmp_path):
+    due = [job - 0.5 * (job in (3, 38)) for job in range(1, 41)]  # job k ends at k
+    nwexact.solve(nwexact.Instance([[1]] * 40, due=due), "edd").save(file := tmp_path / "plan.html")
+    page.goto(file.as_uri())
+    for name in ("3", "38", "3"):
+        click(page, ".next-late")
+        expect(page.locator(".jobs [aria-selected=true] .text")).to_have_text(name)
+
+
 def test_a_long_name_is_cut_short_before_its_number(page):
     upload(page, f"Job,Quantity,Mix\n{'Long ' * 20}4105,2,3\n")
     solve(page)
