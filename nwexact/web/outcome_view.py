@@ -42,6 +42,16 @@ def cost_of_move(desk: Desk, row: int, position: int) -> dict[str, str]:
     return cost(desk.outcome, desk.outcome.moved(row, position), desk.outcome.best)
 
 
+def _cost_of_pins(outcome: Outcome) -> str | None:
+    """Pins never help. An order that is better with them has only been searched for longer."""
+    best, free = outcome.best, outcome.free
+    if not (free and best.first):
+        return None
+    if best.value <= free.value:
+        return "The pins cost nothing against the best order found without them"
+    return f"With the pins: {cost(outcome, best, free, 'without them')['text']}"
+
+
 def _verdict(outcome: Outcome) -> dict[str, str]:
     best = outcome.best
     if outcome.is_edited:
@@ -88,7 +98,7 @@ def _figures(outcome: Outcome, solution: Solution) -> list[list[str]]:
 
 def outcome_view(desk: Desk) -> dict[str, Any]:
     outcome = desk.outcome
-    solution, best, free = outcome.clock.applied_to(solution_of(outcome.shown)), outcome.best, outcome.free
+    solution, best = outcome.clock.applied_to(solution_of(outcome.shown)), outcome.best
     can_draw = outcome.shop.n_jobs * outcome.shop.n_machines <= MOST_DRAWN_OPERATIONS
     sources = outcome.choices.sources
     unsaved = {source.name: index for index, source in enumerate(sources) if not source.is_on_disk}
@@ -96,7 +106,7 @@ def outcome_view(desk: Desk) -> dict[str, Any]:
         "run": outcome.identity,
         "verdict": _verdict(outcome),
         "figures": _figures(outcome, solution),
-        "pinCost": cost(outcome, best, free, "without pins")["text"] if free and best.first else None,
+        "pinCost": _cost_of_pins(outcome),
         "notes": list(map(plain_note, best.notes)),
         "isStale": desk.is_stale,
         "isEdited": outcome.is_edited,

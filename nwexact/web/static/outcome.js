@@ -50,7 +50,7 @@ export const showOutcome = whenChanged((outcome) => {
   if (shown && chart.schedule) kept = { run: shown.run, view: chart.view };
   shown = outcome;
   byId("verdict").textContent = verdict.title;
-  fill(byId("quality"), html("span", { class: verdict.tone }, `${verdict.text}.`), pinCost && ` The pins: ${pinCost}.`);
+  fill(byId("quality"), html("span", { class: verdict.tone }, `${verdict.text}.`), pinCost && ` ${pinCost}.`);
   byId("stale").hidden = !outcome.isStale;
   fill(byId("figures"), outcome.figures.map(figure));
   fill(

@@ -157,8 +157,9 @@ def test_a_move_costs_what_the_checker_says_and_can_be_undone(client):
 def test_moving_a_pinned_job_gives_up_the_bound_that_needed_the_pin(client):
     client.upload(PLAN)
     client.solve()
+    assert client.solve(pinned=1)["outcome"]["pinCost"].startswith("The pins cost nothing")
     client.do("move", row=2, position=0)
-    assert client.solve(pinned=1)["outcome"]["pinCost"].endswith("more total completion time than without pins")
+    assert client.solve(pinned=1)["outcome"]["pinCost"].endswith("more total completion time than without them")
     assert client.do("move", row=2, position=2).state["outcome"]["verdict"]["tone"] == "better"
     moved = result_of(client)
     assert (moved["first"], moved["lower_bound"]) == ([], 0) and nwexact.verify(client.desk.read.instance, moved)
