@@ -50,12 +50,14 @@ def _tell_what_was_read(instances: "list[Instance]", objective: str) -> None:
     from nwexact.experiments.report import LISTED_INSTANCES
     from nwexact.instance import shop_of
 
-    names_by_line: dict[str, list[str]] = {}
+    names_by_note: dict[str, list[str]] = {}
     for instance in instances:
-        for line in [str(instance)] * (len(instances) <= LISTED_INSTANCES) + list(shop_of(instance, objective).notes):
-            names_by_line.setdefault(line, []).append(instance.name)
-    for line, names in names_by_line.items():
-        notice(f"{listed(names)}: {line}")
+        if len(instances) <= LISTED_INSTANCES:
+            notice(f"{instance.name}: {instance}")
+        for note in shop_of(instance, objective).notes:
+            names_by_note.setdefault(note, []).append(instance.name)
+    for note, names in names_by_note.items():
+        notice(f"{listed(names)}: {note}")
 
 
 @reads_instances
