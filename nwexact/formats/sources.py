@@ -16,6 +16,7 @@ from nwexact.formats.plans.plan import Plan
 from nwexact.formats.research.benchmark import is_benchmark, read_benchmark
 from nwexact.formats.research.cicirello import cicirello_plan, is_cicirello
 from nwexact.formats.research.models import is_model_data, model_plan
+from nwexact.formats.research.sizes import with_plain_size
 from nwexact.formats.tables.grid import Sheet
 from nwexact.formats.text import decode, read_bytes
 from nwexact.formats.whole_line import is_whole_line, whole_line
@@ -24,6 +25,7 @@ from nwexact.formats.workbooks.page import Page
 from nwexact.formats.workbooks.workbook import chosen_sheets, is_workbook, workbook_pages
 from nwexact.shop.units import listed
 
+TABLE_OPTIONS = ("transpose", "rows_are_jobs", "machines", "ignore", "job_column")  # which settle what a size would
 Found = Sequence[tuple[str | None, Sheet | Plan]]  # each table with its name in the file, if it has one
 
 
@@ -54,6 +56,9 @@ def _in_text(text: str, place: str, options: ReadOptions, from_to: bool) -> Foun
             (name, whole_line(document, own, transpose) if is_whole_line(document) else json_sheet(document, own))
             for name, document, own in json_instances(text, place)
         ]
+    is_told = options.get("header") is not None or from_to or any(map(options.get, TABLE_OPTIONS))
+    if not is_told and (sized := with_plain_size(text)):
+        return read_benchmark(sized, place, False)
     if options.get("header") is None and is_benchmark(text):
         return read_benchmark(text, place, options.get("transpose", False))
     rows, semicolons = delimited_rows(text, place, from_to)

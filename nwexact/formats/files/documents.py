@@ -1,5 +1,6 @@
 """JSON: one table of times, or several instances."""
 
+import itertools
 import json
 import re
 from typing import Any
@@ -41,10 +42,19 @@ def _all(values: Any, kind: type) -> bool:
     return bool(values) and all(isinstance(value, kind) for value in values)
 
 
+def _by_operation(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """A job that lists its operations, each with its machine, gives a record for each."""
+    for key, value in record.items():
+        if isinstance(value, list) and _all(value, dict) and "machine" in map(role_of, value[0]):
+            job = {other: cell for other, cell in record.items() if other != key}
+            return [job | {name: cell for name, cell in one.items() if role_of(name) != "job"} for one in value]
+    return [record]
+
+
 def _from_records(records: list[dict[str, Any]], machines: Any, place: str) -> list[list[Any]]:
     """A header and rows. A record's list or dict of times is spread over columns."""
     flat = []
-    for record in records:
+    for record in itertools.chain.from_iterable(map(_by_operation, records)):
         cells: dict[str, Any] = {}
         for key, value in record.items():
             if key in TIMES_KEYS and isinstance(value, list):
@@ -196,6 +206,8 @@ def json_sheet(document: Any, place: str) -> Sheet:
                 return _from_matrix(document, key, place)
             if isinstance(rows, list) and _all(rows, dict):
                 return Sheet(place, rows_of(_from_records(rows, document.get("machines"), place), first=0), header=True)
+        if isinstance(jobs := document.get("jobs"), dict) and _all(jobs.values(), list):
+            return _from_matrix(document | {"jobs": list(jobs), "times": list(jobs.values())}, "times", place)
         if matrix := _matrix_key(document):
             return _from_matrix(document, matrix, place)
         if _all(document.values(), dict) or _all(document.values(), list):

@@ -56,7 +56,8 @@ class _Reader:
                 if size_line and not (name or taillard or (line.is_size and len(line.words) <= 2)):
                     raise InputError(
                         f"{self.place}, line {line.number}: more rows than line {size_line.number} announces. "
-                        f"Correct the size there, or remove the rows.{_if_a_job(size_line, line)}"
+                        "Correct the size there, or remove the rows. Above due dates, write Due dates."
+                        f"{_if_a_job(size_line, line)}"
                     )
                 yield name, self.instance(line, taillard)
                 name, taillard, size_line = None, False, line

@@ -8,7 +8,7 @@ from nwexact.errors import InputError
 from nwexact.formats.options import choose
 from nwexact.formats.plans.job_columns import list_role, listed_columns
 from nwexact.formats.plans.plan import Plan
-from nwexact.formats.research.statements import Data, Matrix, Vector, data_in, without_comments
+from nwexact.formats.research.statements import Data, Matrix, Vector, data_in, is_route, without_comments
 from nwexact.shop.limits import check_size
 from nwexact.shop.units import as_time, counted, listed
 
@@ -31,10 +31,7 @@ def is_model_data(text: str) -> bool:
 
 def _is_route(name: str, matrix: Matrix) -> bool:
     """Whether each row lists the machines that a job visits."""
-    if not matrix.rows or not ROUTE.fullmatch(name):
-        return False
-    numberings = [{str(first + at) for at in range(len(matrix.rows[0]))} for first in (0, 1)]
-    return all(set(row) in numberings for row in matrix.rows)
+    return bool(matrix.rows and ROUTE.fullmatch(name)) and all(map(is_route, matrix.rows))
 
 
 def _times_name(data: Data, place: str, wanted: str | None) -> str:
@@ -150,6 +147,6 @@ def model_plan(text: str, place: str, wanted: str | None, transpose: bool) -> Pl
     plan.job_columns = listed_columns(lists, len(plan.times), range(len(plan.times)), place)
     doubt = " If it is the other way round, use --transpose." * (told is None and not transpose)
     plan.notes.append(f"Read the times from {name}, with a row per {'job' if by_job else 'machine'}.{doubt}")
-    if others := [other for other in (*data.matrices, *data.lists) if other not in (name, *lists)]:
+    if others := [other for other in (*data.matrices, *data.lists) if other not in (name, f"{name} machines", *lists)]:
         plan.notes.append(f"Left out {listed(others)}.")
     return plan

@@ -13,6 +13,8 @@ ASSIGNMENT = re.compile(r"([^=]*)=(.*)", re.DOTALL)
 RESHAPED = re.compile(r"array2d\s*\(([^,]+),([^,]+),\s*\[(.*)\]\s*\)", re.DOTALL)
 STATEMENT_END = re.compile(r";|(?<=[\d\]])[ \t]*\n(?=\s*[A-Za-z_]\w*\s*=)")  # a forgotten semicolon does no harm
 ROW = re.compile(r"\[([^\[\]]*)\]")
+UNNAMED_SET = re.compile(r"anon_enum\s*\(\s*(\w+)\s*\)")
+PAIR = re.compile(r"<\s*(\d+)[\s,]+([^\s,<>]+)\s*>")
 KEYED_ROW = re.compile(rf'("[^"\n]*"|\w+)\s*:\s*{ROW.pattern}')
 
 
@@ -50,8 +52,18 @@ class Data:
             return None
         return known[0] if len(known) == 1 else known[1] - known[0] + 1
 
+    def size_of_index(self, text: str) -> int | None:
+        """A set such as JOBS may be declared only in the model, with the data giving n_jobs."""
+        count = re.compile(rf"(n|nb|num)_?{re.escape(text.strip().rstrip('sS'))}s?", re.IGNORECASE)
+        return self.size_of(text) or next((size for name, size in self.sizes.items() if count.fullmatch(name)), None)
+
     def add_set(self, name: str, members: list[str]) -> None:
         self.sets[name], self.sizes[name] = members, len(members)
+
+
+def is_route(row: list[str]) -> bool:
+    """Whether a row names each machine once, counting from 0 or from 1."""
+    return any(set(row) == {str(first + at) for at in range(len(row))} for first in (0, 1))
 
 
 def without_comments(text: str) -> str:
@@ -141,9 +153,18 @@ def _add_columns(data: Data, statement: str, place: str) -> None:
         data.lists |= {name: Vector(words[at::step], words[::step]) for at, name in enumerate(names, start=1)}
 
 
+def _routes_and_times(value: str) -> tuple[Matrix, Matrix] | None:
+    """From OPL's rows of `<machine, time>`."""
+    rows = [PAIR.findall(row) for row in ROW.findall(value)] if "<" in value else []
+    routes = [[machine for machine, _ in row] for row in rows]
+    if not rows or sum(map(len, rows)) != value.count("<") or not all(map(is_route, routes)):
+        return None
+    return Matrix(routes), Matrix([[time for _, time in row] for row in rows])
+
+
 def _add_assignment(data: Data, name: str, value: str) -> None:
     if reshaped := RESHAPED.fullmatch(value):
-        words, height, width = _words(reshaped[3]), data.size_of(reshaped[1]), data.size_of(reshaped[2])
+        words, height, width = _words(reshaped[3]), data.size_of_index(reshaped[1]), data.size_of_index(reshaped[2])
         width = width or (len(words) // height if height else None)
         fits = width and (not height or height * width == len(words))
         data.matrices[name] = Matrix(
@@ -151,6 +172,8 @@ def _add_assignment(data: Data, name: str, value: str) -> None:
         )
     elif value.startswith("#[") and (keyed := KEYED_ROW.findall(value)) and value.count("[") == len(keyed) + 1:
         data.matrices[name] = Matrix([_words(row) for _, row in keyed], [key.strip('"') for key, _ in keyed])
+    elif routed := _routes_and_times(value):
+        data.matrices[f"{name} machines"], data.matrices[name] = routed
     elif re.match(r"array\dd|\[\s*\[\s*\[|#\[|.*<", value, re.DOTALL) and not value.startswith("array1d"):
         data.matrices[name] = Matrix([])
     elif re.match(r"\[\s*\|", value):
@@ -161,6 +184,8 @@ def _add_assignment(data: Data, name: str, value: str) -> None:
         data.add_set(name, _words(value))
     elif value.startswith(("[", "array1d")):
         data.lists[name] = Vector(_words(value[value.find("[") :]))
+    elif unnamed := UNNAMED_SET.fullmatch(value):
+        _add_assignment(data, name, unnamed[1])
     elif (size := data.size_of(value.removesuffix(".0") if NUMBER.fullmatch(value) else value)) is not None:
         data.sizes[name] = size
 

@@ -96,6 +96,11 @@ def _squared(sheet: Sheet, header: Row | None, data: list[Row], units: dict[int,
     return Grid(sheet.place, headings, table, sheet.semicolons, notes, units)
 
 
+def _is_turned_size(title: Row, data: list[Row]) -> bool:
+    width, height = len(data[0].filled), len(data)
+    return width != height and list(map(text_of, title.filled)) == [str(width), str(height)]
+
+
 def find_grid(sheet: Sheet, header: bool | None = None) -> Grid:
     rows, notes = _gather(sheet), list(sheet.notes)
     if sheet.header is not None and header in (None, sheet.header) and rows:
@@ -122,6 +127,10 @@ def find_grid(sheet: Sheet, header: bool | None = None) -> Grid:
     skipped = {row.number for row in aside}
     if not (data := [row for row in data if row.number not in skipped]):
         raise InputError(f"{sheet.place} holds no times. Give a row per job and a column per machine.")
+    if heading is None and above and _is_turned_size(above[-1], data):
+        notes.append(
+            f"If row {above[-1].number} gives the jobs and the machines, the rows are machines: use --transpose."
+        )
     check_one_table(above, heading, data, sheet.place, notes)
     grid = _squared(sheet, heading, data, units | _units_by_column(unit_rows, data, sheet.place), notes)
     grid.unit, grid.lists = unit_in_titles(above + aside), sheet.lists

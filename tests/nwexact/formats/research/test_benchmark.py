@@ -27,6 +27,11 @@ def saved(tmp_path):
     [
         "4 3\n" + JOB_ROWS,
         "4\n3\n" + JOB_ROWS,
+        "n = 4\nm = 3\n" + JOB_ROWS,
+        "# n=4 m=3\n" + MACHINE_ROWS,
+        "4 jobs 3 machines\n" + MACHINE_ROWS,
+        "JOBS 4 MACHINES 3\n" + PAIRS,
+        "Number of jobs: 4\nNumber of machines: 3\nProcessing times:\n" + MACHINE_ROWS,
         "# made up\n4 3\n\n" + MACHINE_ROWS,
         "4 3\n" + PAIRS,
         "4 3\n1 5 2 1 3 7\n1 2 2 9 3 4\n1 8 2 3 3 6\n1 4 2 4 3 2\n",
@@ -150,6 +155,13 @@ def test_terms_are_kept_by_job(saved):
 def test_titles_of_a_section(saved, title):
     instance = nwexact.read(saved(f"4 3\n{JOB_ROWS}{title}20 12 30 40\n"))
     assert instance.times.tolist() == TIMES and shop_of(instance, "late").line.due.tolist() == [20, 12, 30, 40]
+
+
+def test_transposing_a_table_under_its_size_turns_it_once(saved):
+    assert nwexact.read(saved("# n=4 m=3\n" + MACHINE_ROWS), transpose=True).times.tolist() == TIMES
+    with_commas = saved(("4 3\n" + MACHINE_ROWS).replace(" ", ","))
+    assert "use --transpose" in " ".join(nwexact.read(with_commas).notes)
+    assert nwexact.read(with_commas, transpose=True).times.tolist() == TIMES
 
 
 def test_the_next_instance_is_no_section(saved):

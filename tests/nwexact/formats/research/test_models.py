@@ -32,6 +32,9 @@ def saved(tmp_path):
         "n = 3; m = 2; d = array2d(1..m, 1..n, [4, 6, 5, 7, 2, 9]);",
         "JOB = {a, b, c}; d = array2d(JOB, MACHINE, [4, 7, 6, 2, 5, 9]);",
         "array[1..3, 1..2] of int: d = [|4, 7|6, 2|5, 9|]; mc = [|0, 1|0, 1|0, 1|];",
+        "JOB = anon_enum(3); MACH = anon_enum(2); d = [|4, 6, 5|7, 2, 9|];",
+        "n_jobs = 3; n_machines = 2; d = array2d(JOBS, TASKS, [4, 7, 6, 2, 5, 9]);",
+        "nbJobs = 3; Ops = [[<0, 4>, <1, 7>], [<0, 6>, <1, 2>], [<0, 5>, <1, 9>]];",
         "param p:\n 1 2 :=\n1 4 7\n2 6 2\n3 5 9;",
         "data;\nparam n := 3; # jobs\nparam m := 2;\nparam p : 1 2 3 :=\n1 4 6 5\n2 7 2 9 ;\nend;",
         "param p (tr): 1 2 3 :=\n1 4 6 5\n2 7 2 9;",
@@ -72,7 +75,7 @@ def test_one_of_several_matrices_must_be_named(saved):
         ("p = [[4, 7], [6, -2]];", "row 2, value 2.*negative"),
         ("p = [[4, 7], [6, 2]]; mc = [[1, 2], [2, 1]];", "job shop"),
         ("p = [[4, 7], [6, 2]]; s = [[[0, 1], [1, 0]], [[0, 1], [1, 0]]];", "2 tables"),
-        ("Ops = [[<0, 4>, <1, 7>], [<1, 6>, <0, 2>]];", "plain numbers"),
+        ("Ops = [[<0, 4>, <1, 7>], [<1, 6>, <0, 2>]];", "job shop"),
         ("param p: 1 2 :=\n1 4 7\n2 6\n3 5 9 1;", "not every row"),
         ("param p :=\n1 1 4\n1 2 7\n2 1 6;", r"no value for \[2, 2\]"),
         ("param p: 1 2 :=\n1 4 7\n2 6 2\n", "cut short"),
@@ -135,6 +138,14 @@ def test_lists_give_dates_and_weights(saved, text):
 def test_sets_and_keys_give_names(saved, text):
     instance = nwexact.read(saved(text))
     assert (instance.times.tolist(), instance.job_names, instance.machine_names) == (TIMES, (*"abc",), ("Mix", "Bake"))
+
+
+def test_jobs_that_hold_their_times_in_json(saved):
+    routes = [[{"id": at, "machine": f"M{at}", "duration": time} for at, time in enumerate(row)] for row in TIMES]
+    listed = [{"id": name, "operations": route} for name, route in zip("abc", routes, strict=True)]
+    for jobs in (listed, dict(zip("abc", TIMES, strict=True))):
+        instance = nwexact.read(saved({"jobs": jobs, "machines": ["M0", "M1"]}))
+        assert (instance.times.tolist(), instance.job_names) == (TIMES, (*"abc",))
 
 
 def test_units_in_json(saved):
