@@ -37,7 +37,9 @@ def _is_no_entry(cell: Any, tail: int, head: int, catalogue: Catalogue, has_defa
     """The diagonal may be struck out, and a matrix left blank where another of its entries may apply."""
     if head == catalogue.idle or (cell is None and has_defaults):
         return True
-    return tail == head != catalogue.anything and (cell is None or is_dash(cell) or is_cross(cell))
+    return tail == head != catalogue.anything and (
+        cell is None or is_dash(cell) or is_cross(cell) or text_of(cell).casefold() in ("n/a", "na")
+    )
 
 
 def _times_by_machine(

@@ -22,7 +22,7 @@ from nwexact.formats.vocabulary.words import any_of
 from nwexact.shop.units import counted, listed, shown
 from nwexact.system.files import FilePath
 
-_WHEN = rf"(?:closed|{any_of('date', 'clock')})"
+_WHEN = rf"(?:closed|down|{any_of('date', 'clock')})"
 _HEADINGS = {
     "from": re.compile(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('from', 'begins')}( ?{_WHEN})?"),
     "to": re.compile(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('to', 'ends')}( ?{_WHEN})?"),
@@ -42,6 +42,8 @@ class Closed(NamedTuple):
 def _kind(heading: Any) -> str | None:
     name = plain(without_unit(heading))
     kind = next((kind for kind, pattern in _HEADINGS.items() if pattern.fullmatch(name)), None)
+    if says(heading, "equipment"):
+        return "machine"
     return kind or _KINDS_BY_ROLE.get(role_of(heading) or "")
 
 
@@ -61,7 +63,8 @@ def _headed(rows: list[Row], place: str) -> tuple[list[Any], list[Row]]:
     for at, row in enumerate(rows[:SAMPLE_ROWS]):
         kinds = set(map(_kind, row.filled))
         has_spans = "from" in kinds and not kinds.isdisjoint({"to", "length"})
-        if (has_spans or ("date" in kinds and kinds.isdisjoint({"from", "to"}))) and not any(map(is_date, row.cells)):
+        has_days = "date" in kinds and kinds.isdisjoint({"from", "to"})
+        if (has_spans or has_days) and not any(map(_is_moment, row.filled)):
             return row.cells, rows[at + 1 :]
     if rows and all(is_date(row.cells[0]) and not any(map(_is_moment, row.cells[2:])) for row in rows):
         others = [f"column {number}" for number in range(2, max(len(row.cells) for row in rows) + 1)]
@@ -136,7 +139,8 @@ class _Reader:
         what = self.what(row, kind)
         dated = self.readers[kind].date_in(self.cell(row, kind), what)
         if dated is None or dated[0].time() != datetime.time() or dated[0].year == datetime.MAXYEAR:
-            raise InputError(f"{what} is not a whole day. Write a date like 2027-01-04, or give both From and To.")
+            cure = "give both From and To" if kind == "from" else "for hours that come every week use --shifts"
+            raise InputError(f"{what} is not a whole day. Write a date like 2027-01-04, or {cure}.")
         hours = {"from": datetime.timedelta(), "to": DAY}
         for edge in hours if kind == "date" else ():
             if (cell := self.cell(row, edge)) is not None:
@@ -150,13 +154,22 @@ class _Reader:
         return start, end
 
     def for_a_length(self, row: Row) -> tuple[float, float]:
-        if self.cell(row, "from") is None or self.cell(row, "date") is not None:
+        if self.cell(row, "from") is None:
             raise InputError(
                 f"{self.what(row, 'length')} does not say when the span starts and ends. "
                 "Give the columns From and To, or for whole days remove this one."
             )
-        start = self.readers["from"].read(row) or 0.0
+        is_on_a_day = self.cell(row, "date") is not None
+        start = self.on_a_day(row, "date")[0] if is_on_a_day else self.readers["from"].read(row) or 0.0
         return start, start + self.readers["length"].length(row)
+
+    def until_a_time_of_day(self, row: Row) -> datetime.timedelta | None:
+        """How long a span lasts that starts with a date, and ends at a time of day without one."""
+        dated = self.readers["from"].date_in(self.cell(row, "from"), self.what(row, "from"))
+        if dated is None or (clock := clock_in(self.cell(row, "to"))) is None:
+            return None
+        midnight = dated[0].replace(hour=0, minute=0, second=0, microsecond=0)
+        return (midnight + clock - dated[0]) % DAY or DAY
 
     def span(self, row: Row) -> tuple[float, float]:
         if self.cell(row, "to") is None and self.cell(row, "length") is not None:
@@ -168,7 +181,10 @@ class _Reader:
             raise InputError(f"{self.grid.where(row, first)}: the cell is empty. Fill it in, or remove the row.")
         if (to := row.at(self.columns.get("to", -1))) is None or is_dash(to):
             return self.on_a_day(row, "from")
-        start, end = self.readers["from"].read(row) or 0.0, self.readers["to"].read(row)
+        start = self.readers["from"].read(row) or 0.0
+        if (length := self.until_a_time_of_day(row)) is not None:
+            return start, start + self.timeline.length(length)
+        end = self.readers["to"].read(row)
         if end is not None and end < start:
             raise InputError(f"{self.what(row, 'to')} is before the span starts. Correct it, or swap the two.")
         return start, float("inf") if end is None else end

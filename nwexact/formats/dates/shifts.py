@@ -24,11 +24,13 @@ GROUPS_OF_DAYS = {"every_day": EVERY_DAY, "working_days": range(5), "weekend": r
 
 _TO = rf"\s*(?:[-\u2010-\u2015~\u301c]|(?<=\s){any_of('through')}(?=\s)|(?=[{UNSPACED}]){any_of('through')}|t/m|s/d)\s*"
 _CLOCK, _WORD = r"\d[\d:.h]*(?: ?[ap]\.?m\b\.?)?", rf"(?:(?!(?=[{UNSPACED}]){any_of('through')})[^\W\d])+"
+_MAY_BE_AFTERNOON = re.compile(r"[1-9]([:.]\d\d)?")
 _GROUP = "|".join(f"(?P<{key}>{any_of(key)})" for key in GROUPS_OF_DAYS)
 _ITEM = re.compile(
     rf"(?:(?P<opens>{_CLOCK}){_TO}(?P<closes>{_CLOCK})|(?:{_GROUP})\b|(?P<first>{_WORD})\.?(?:{_TO}(?P<last>{_WORD}))?)"
     rf"(?:[\s.,:&+/]|(?:and|{any_of('date_filler')})\b)*"
 )
+_ACROSS_DAYS = re.compile(rf"(?P<first>{_WORD})\.? (?P<opens>{_CLOCK}){_TO}(?P<last>{_WORD})\.? (?P<closes>{_CLOCK})")
 
 
 def _unreadable(part: str, piece: str) -> InputError:
@@ -41,6 +43,8 @@ def _unreadable(part: str, piece: str) -> InputError:
 def _items(part: str) -> list[re.Match[str]]:
     """The days and the hours in one part of the shifts, with days before the hours that they have."""
     text, items = unaccented(part), list[re.Match[str]]()
+    if across := _ACROSS_DAYS.fullmatch(text):
+        return [across]
     while (at := items[-1].end() if items else 0) < len(text):
         if not (item := _ITEM.match(text, at)):
             raise _unreadable(part, text[at:])
@@ -55,12 +59,29 @@ def _days(item: re.Match[str], weekdays: dict[str, int], part: str) -> Sequence[
     return [(first + later) % 7 for later in range((last - first) % 7 + 1)]
 
 
-def _hours(item: re.Match[str], part: str) -> tuple[timedelta, timedelta]:
-    """A shift that does not end after it opens ends on the next day."""
+def _clocks(item: re.Match[str], part: str) -> tuple[timedelta, timedelta]:
     opens, closes = (time_of_day(re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", item[end])) for end in ("opens", "closes"))
     if opens is None or closes is None:
         raise _unreadable(part, item[0].strip())
+    return opens, closes
+
+
+def _hours(item: re.Match[str], part: str) -> tuple[timedelta, timedelta]:
+    """A shift that does not end after it opens ends on the next day."""
+    opens, closes = _clocks(item, part)
+    if closes <= opens <= DAY / 2 and _MAY_BE_AFTERNOON.fullmatch(item["closes"]):
+        raise InputError(
+            f"--shifts {shown(part)}: {shown(item['closes'])} may be in the afternoon. "
+            "Write the hours like 08:00-17:00, or with am and pm."
+        )
     return opens, closes + DAY * (closes <= opens)
+
+
+def _across_days(item: re.Match[str], weekdays: dict[str, int], part: str) -> tuple[timedelta, timedelta]:
+    """One stretch, as in "Mon 06:00 - Fri 22:00"."""
+    opens, closes = _clocks(item, part)
+    opens, closes = opens + weekdays[item["first"]] * DAY, closes + weekdays[item["last"]] * DAY
+    return opens, closes + len(EVERY_DAY) * DAY * (closes <= opens)
 
 
 def _names_in(items: list[re.Match[str]]) -> set[str]:
@@ -83,7 +104,9 @@ def _shifts_in(part: str, names: set[str]) -> Iterator[tuple[timedelta, timedelt
     items, days, has_hours = _items(part), list[int](), False
     weekdays = weekdays_named(names) or _weekdays(items, part)
     for item in items:
-        if not item["opens"]:
+        if item.re is _ACROSS_DAYS:
+            yield _across_days(item, weekdays, part)
+        elif not item["opens"]:
             days, has_hours = [*([] if has_hours else days), *_days(item, weekdays, part)], False
         else:
             (opens, closes), has_hours = _hours(item, part), True

@@ -54,6 +54,7 @@ FORMS = {
     ),
     "only these pairs": ("From,To,Time\n*,*,x\na,b,1\nb,c,2\n", [[0, 1, NO], [NO, 0, 2], [NO, NO, 0], [0, 0, 0]]),
     "any in a matrix": ("From,Nuts,*\nNuts,,40\n*,9,3\n", [[0, 3, 9], [3, 0, 9], [40, 40, 0], [3, 3, 9]]),
+    "n/a on the diagonal": (",a,b,c\na,n/a,1,2\nb,3,N/A,4\nc,5,6,\n", [[0, 1, 2], [3, 0, 4], [5, 6, 0], [0, 0, 0]]),
     "any as a word": ("From,To,Time\nAny,b,30\n", [[0, 30, 0], [0, 0, 0], [0, 30, 0], [0, 30, 0]]),
     "a family that is not planned": ("From,To,Time\nOther,b,30\na,b,1\n", [[0, 1, 0], [0, 0, 0], [0, 0, 0], [0, 0, 0]]),
     "matrix with spaces": ("a b c\na 0 never 2\nb 1 0 x\nc 3 4 0\n", [[0, NO, 2], [1, 0, NO], [3, 4, 0], [0, 0, 0]]),
