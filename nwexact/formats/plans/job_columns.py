@@ -7,7 +7,7 @@ from typing import Any
 from nwexact.errors import InputError
 from nwexact.formats.options import ReadOptions, choose
 from nwexact.formats.tables.grid import Grid
-from nwexact.formats.vocabulary.calendar import are_dates_and_clocks, with_clock
+from nwexact.formats.vocabulary.calendar import are_dates_and_clocks, clock_in, with_clock
 from nwexact.formats.vocabulary.cells import Row, is_dash, is_time, rows_of
 from nwexact.formats.vocabulary.headings import DATED, is_measure, role_of, says, suffix_of
 from nwexact.shop.units import counted, shown
@@ -67,11 +67,13 @@ def clock_columns(grid: Grid, named: dict[str, int], free: Sequence[int]) -> dic
     dated |= {index: role for role, index in named.items() if role in DATED}
 
     def may_hold_clocks(column: int, dates: int) -> bool:
-        """A lone "Time" beside the dates may be the only machine's."""
+        """A lone "Time" beside the dates is a machine's if it holds plain numbers, or if there is no other."""
         if grid.role_of(column) == dated[dates]:
             return True
-        has_others = any(is_time(cell) for index, cell in enumerate(grid.rows[0].cells) if index != column)
-        return column == dates + 1 and says(grid.name_of(column), "clock") and has_others
+        if column != dates + 1 or not says(grid.name_of(column), "clock"):
+            return False
+        others = (cell for at, cell in enumerate(grid.rows[0].cells) if at != column and grid.role_of(at) is None)
+        return any(map(is_time, others)) and any(clock_in(cell) is not None for cell in grid.column(column))
 
     pairs = (
         (dates, column) for dates in dated for column in free if column != dates and may_hold_clocks(column, dates)

@@ -13,7 +13,6 @@ from nwexact.formats.vocabulary.headings import (
     reads_as_total,
     role_of,
     says,
-    suffix_of,
     unit_in,
     without_unit,
 )
@@ -22,6 +21,7 @@ from nwexact.formats.vocabulary.words import any_of
 _NUMBERED = r"(?: ?#?\d+| [a-z]| [ivx]+)"
 _MACHINE = re.compile(rf"{any_of('machine', 'step')}(?:{_NUMBERED}| ?\d+ \D+)|\d+ {any_of('machine', 'step')}")
 _SHORT_MACHINE = re.compile(r"(m|mc|m c|mach) ?\d+")
+_SIZE = re.compile(r"\([A-Za-z](?<!h)\)$")
 _TIMES_ON = re.compile(r"p ?(\d+ ?j|j ?\d+)")  # the textbooks' p_1j
 _JOB = re.compile(rf"(?!task|part|batch|material|item)(j|{any_of('job')}){_NUMBERED}")  # "Task 1" may be a machine
 
@@ -38,11 +38,28 @@ def _labels(grid: Grid) -> Iterator[str]:
 
 
 def _only_rows_have_units(grid: Grid) -> bool:
-    """Rows named like "Mix (min)". A letter may be a size, so some unit must be a word."""
+    """Rows named like "Mix (min)". A letter may be a size, as in "Shirt (S)"."""
     names = [text_of(cell) for cell in grid.column(0)[:SAMPLE_ROWS] if role_of(cell) is None]
-    has_word = any(len(suffix_of(name)[1]) > 1 for name in names)
-    in_brackets = all(name.endswith((")", "]")) and unit_in(name) for name in names)
-    return has_word and in_brackets and not column_units(grid, range(1, grid.width))
+    have_units = all(name.endswith((")", "]")) and unit_in(name) and not _SIZE.search(name) for name in names)
+    return len(names) > 1 and have_units and not column_units(grid, range(1, grid.width))
+
+
+def _count_from_m1(grid: Grid) -> bool:
+    """Rows M1, M2, ... under an empty corner."""
+    labels = list(_labels(grid))
+    return grid.role_of(0) == "index" and len(labels) > 1 and labels == [f"m{at + 1}" for at in range(len(labels))]
+
+
+def _are_named_like_machines(grid: Grid, headings: list[str]) -> bool:
+    """Under the heading "Job" they may be products, unless the columns look like jobs."""
+    over_jobs, are_numbers = _all(_JOB, headings), all(map(str.isdecimal, headings))
+    says_jobs = grid.role_of(0) == "job"
+    if _all(_MACHINE, _labels(grid)):
+        are_letters = "".join(headings) == string.ascii_lowercase[: len(headings)]
+        return not _all(_MACHINE, headings) and (over_jobs or are_numbers or are_letters or not says_jobs)
+    if _all(_SHORT_MACHINE, _labels(grid)):
+        return over_jobs or _count_from_m1(grid) or (are_numbers and not says_jobs)
+    return _all(_TIMES_ON, _labels(grid))
 
 
 def may_be_machines(grid: Grid) -> bool:
@@ -62,19 +79,12 @@ def why_rows_are_machines(grid: Grid, trust_labels: bool) -> str | None:
     if not trust_labels:
         return None
     headings = [plain(grid.name_of(i)) for i in range(1, grid.width) if grid.role_of(i) in (None, "index")]
-    over_jobs, are_numbers = _all(_JOB, headings), all(map(str.isdecimal, headings))
-    are_letters = "".join(headings) == string.ascii_lowercase[: len(headings)]
-    says_jobs = grid.role_of(0) == "job"
-    if _all(_MACHINE, _labels(grid)) and not _all(_MACHINE, headings) and (over_jobs or are_numbers or not says_jobs):
-        return "the rows are named like machines"
-    if _all(_TIMES_ON, _labels(grid)) or (are_letters and _all(_MACHINE, _labels(grid))):
+    if _are_named_like_machines(grid, headings):
         return "the rows are named like machines"
     if _only_rows_have_units(grid):
         return "the rows' names have units of time"
-    count_from_m1 = grid.role_of(0) == "index" and all(name == f"m{at}" for at, name in enumerate(_labels(grid), 1))
-    if _all(_SHORT_MACHINE, _labels(grid)) and (over_jobs or count_from_m1 or (are_numbers and not says_jobs)):
-        return "the rows are named like machines"
-    if over_jobs and not says_jobs and not any(map(is_time, grid.column(0))) and not _all(_JOB, _labels(grid)):
+    may_be_jobs = grid.role_of(0) == "job" or any(map(is_time, grid.column(0))) or _all(_JOB, _labels(grid))
+    if _all(_JOB, headings) and not may_be_jobs:
         return "the columns are named like jobs"
     return None
 

@@ -13,7 +13,7 @@ def drop_figures(grid: Grid) -> None:
     job = grid.first_with("job") or 0
     names = {row.number: without_unit(row.cells[job]) for row in grid.rows if isinstance(row.cells[job], str)}
     figures = {row.number: names[row.number] for row in grid.rows if _is_figure(row, names.get(row.number, ""))}
-    if figures:
+    if 0 < len(figures) < len(grid.rows):
         grid.rows = [row for row in grid.rows if row.number not in figures]
         grid.notes.append(f"Left out the row{'s' * (len(figures) > 1)} {listed([*figures.values()])}, as not a job.")
     for name in {name for name in names.values() if role_of(name) == "setup"}:

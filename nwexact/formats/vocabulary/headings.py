@@ -70,7 +70,8 @@ _BEFORE_UNIT = re.compile(rf"^(?:(?:{_TIME} )?{any_of('in')} |decimal )", re.IGN
 _PER_PIECE = re.compile(rf"\s*(?:/|\b{any_of('per')}\b)[^/]*$", re.IGNORECASE)
 _MEASURE = re.compile(any_of("measure"))
 _NAMES_TOO = ("second", "day", "week", "tag", "dag", "jam", "ore", "segundo", "seconde")  # "Coat second", "Fill jam"
-_WORDS_TOO = ("std", "d", "m", "s", "u", "sa")  # "Std time", "Baker's oven"
+_OPENERS = ("std", "sec", "min", "hour")  # "Std time", "Sec op", "Min cure", "Hour meter"
+_WORDS_TOO = ("std", "sec", "d", "m", "s", "u", "sa")  # "Baker's oven"
 _WORD_NOT_COUNTED = re.compile(r"(?<![^\W_])(?<!\d[ -])[^\W\d_]+(?![^\W_])")
 
 
@@ -118,7 +119,8 @@ def unit_in(heading: Any) -> str | None:
     """The unit of time that a heading states."""
     name, suffix = suffix_of(heading)
     is_unit_alone = len(plain(name)) > 2 and plain(name) not in _NAMES_TOO  # "Minutes"
-    return unit_named(suffix) or (unit_named(name) if is_unit_alone else None)
+    is_short_for_more = bool(suffix) and plain(name) in _OPENERS
+    return unit_named(suffix) or (unit_named(name) if is_unit_alone and not is_short_for_more else None)
 
 
 def unit_mentioned(heading: str) -> str | None:

@@ -257,3 +257,14 @@ def test_headings_with_more_words(read, heading, term):
 def test_midnight_throughout_is_taken_as_written_with_a_note(read):
     instance = read(with_column("Due", "2027-01-05 00:00:00", "2027-01-06 00:00:00"), start=START)
     assert terms(instance) == {"due": [1080, 2520]} and "start of its day" in notes(instance)
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("Job,Due date,Time,Bake\nRye,2027-01-05,12,3\nBun,2027-01-05,9,4\n", [[12, 3], [9, 4]]),
+        ("Order,Due date,Time,Weight\n4711,2027-01-05,1:30,2\n4712,2027-01-05,2:00,1\n", [[5400], [7200]]),
+    ],
+)
+def test_a_machines_time_may_stand_beside_the_dates(read, text, times):
+    assert read(text, start=START).times.tolist() == times

@@ -381,6 +381,7 @@ def test_only_the_jobs_are_read(read, form):
 
 def test_a_job_may_be_called_like_a_summary(read):
     assert read(HEAD + BODY + "Max,15,70,8\n").times.tolist() == [*TIMES, [15, 70, 8]]
+    assert read(HEAD + "Median,15,70,8\n").times.tolist() == [[15, 70, 8]]
 
 
 @pytest.mark.parametrize("heading", ["Batches", "Order qty", "Qty (lots)", "Nombre de lots"])
@@ -419,8 +420,13 @@ def test_layouts_of_textbooks_and_routings(read, text):
     assert read(text).times.tolist() == TIMES
 
 
-def test_words_in_a_machines_name_are_no_unit(read):
-    assert read("Product,Mix (min),24 hour cure,HR mill\n" + BODY).times.tolist() == TIMES
+@pytest.mark.parametrize("names", ["24 hour cure,HR mill", "Sec op,Pack (min)", "Std bake,Pack (min)"])
+def test_words_in_a_machines_name_are_no_unit(read, names):
+    assert read(f"Product,Mix (min),{names}\n" + BODY).times.tolist() == TIMES
+
+
+def test_sizes_in_the_jobs_names_are_no_units(read):
+    assert read(HEAD + "Shirt (S),12,90,8\nShirt (M),9,30,5\n").times.tolist() == TIMES[:2]
 
 
 @pytest.mark.parametrize(
