@@ -9,7 +9,7 @@ import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.path import Ints
-from nwexact.exact import dp
+from nwexact.exact import dp, layers
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.pairs import Choices, Scores, allowed_by, charged, scored_pairs
 from nwexact.exact.record import Json, Step, leaf
@@ -94,7 +94,7 @@ class _Node:
         may_close = task.ceiling - bound < CLOSING_REACH * cover
         graph = self.pruned(graph, task.ceiling if may_close else bound + SEARCH_REACH * cover)
         wanted = task.width * (CLOSING_WIDTH if may_close else 1)
-        width = max(1, min(wanted, dp.widest(graph, self.memory)))
+        width = max(1, min(wanted, layers.widest(graph, self.memory)))
         outcome = dp.search(graph, self.prices, graph.ceiling, width, self.budget)
         if self.budget.expired:
             return None

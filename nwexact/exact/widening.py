@@ -3,7 +3,7 @@
 from collections.abc import Generator
 
 from heuristics.budget import STEPS_PER_UNIT
-from nwexact.exact import dp
+from nwexact.exact import dp, layers
 from nwexact.exact.branching import Branching
 from nwexact.exact.climber import Climber
 from nwexact.exact.graph import PrunedGraph
@@ -19,6 +19,7 @@ TRIAL_GROWTH, FINAL_GROWTH = 1.6, 3  # from one search to the next, between roun
 TIME_MARGIN = 0.8  # time grows a little faster than width
 WIDENINGS_IN_SIGHT = 3  # that would close the gap, if each gained what the last did
 LEAST_GROWTH = 1.2  # a search that is barely wider than the last proves nothing new
+WORTH_THINNING = 0.9  # of the graph's reach above the bound, once a better order has lowered the ceiling
 
 # Branching
 BRANCHING_WIDTH, NODE_WIDTH = 10_000, 15_000
@@ -33,7 +34,12 @@ class Widening:
 
     def __init__(self, climber: Climber) -> None:
         self.climber, self.run, self.board, self.budget = climber, climber.run, climber.board, climber.budget
-        self.width, self.credit = FIRST_WIDTH, 0.0
+        self.width, self.credit, self._last_took = FIRST_WIDTH, 0.0, 0.0
+        self._programme: dp.Programme | None = None
+
+    def free_memory(self) -> None:
+        """Before a new graph is made."""
+        self._programme = None
 
     @property
     def cover(self) -> int:
@@ -44,7 +50,13 @@ class Widening:
         if width < 1:
             return dp.Outcome(None, 0)
         climber = self.climber
-        outcome = dp.search(graph, climber.prices, climber.ceiling, width, self.budget, as_beam=width <= BEAM_WIDTH)
+        as_beam = width <= BEAM_WIDTH and not graph.relaxation.timing  # under dates, other beams do that sooner
+        ceiling = climber.ceiling if as_beam else min(climber.ceiling, graph.ceiling)
+        if not (self._programme and self._programme.is_for(graph, climber.prices, ceiling)):
+            self.free_memory()
+            self._programme = dp.Programme(graph, climber.prices, ceiling, self.budget)
+        started, outcome = self.budget.used, self._programme.search(width, as_beam)
+        self._last_took = self.budget.used - started
         if outcome.visits is not None:
             self.run.offer_visits(outcome.visits)
         climber.post(outcome.bound, graph, climber.prices)
@@ -56,13 +68,14 @@ class Widening:
         while self.credit >= 0 and not self.budget.expired:
             if self.would_branch():  # wider ones would only be thrown away
                 self.width = BRANCHING_WIDTH
-            started, widest = self.budget.used, dp.widest(graph, free_bytes(self.run))
+            started, widest = self.budget.used, layers.widest(graph, free_bytes(self.run))
             outcome = self._search(graph, min(self.width, widest))
-            self.credit -= (spent := self.budget.used - started)
+            self.credit -= self.budget.used - started
             if not outcome.narrowed or self.width >= widest:
                 return outcome.narrowed
             left = min(graph.ceiling + 1, self.board.value) - outcome.bound
-            goes_on = left < WIDENINGS_IN_SIGHT * (outcome.bound - last_bound) and self.credit > FINAL_GROWTH * spent
+            is_in_sight = left < WIDENINGS_IN_SIGHT * (outcome.bound - last_bound)
+            goes_on = is_in_sight and self.credit > FINAL_GROWTH * self._last_took
             self.width, last_bound = int((FINAL_GROWTH if goes_on else TRIAL_GROWTH) * self.width + 1), outcome.bound
             if not goes_on:
                 break
@@ -74,20 +87,26 @@ class Widening:
         while not budget.expired and climber.is_open(graph, self.board.bound):
             if self.would_branch():
                 return (yield from self._branch(graph))
-            graph, started = thinned(graph, climber.prices, climber.ceiling, budget), budget.used
-            widest = dp.widest(graph, free_bytes(self.run))
+            if self._is_worth_thinning(graph):
+                self.free_memory()
+                graph = thinned(graph, climber.prices, climber.ceiling, budget)
+            widest = layers.widest(graph, free_bytes(self.run))
             self.width = min(self.width, widest)
             if not self._search(graph, self.width).narrowed:
                 break
             if self.width == widest:
                 return (yield from self._branch(graph)) if self._has_time_for_a_tree() else graph
-            fitting = TIME_MARGIN * budget.left / max(budget.used - started, 1e-6)
+            yield
+            fitting = TIME_MARGIN * budget.left / max(self._last_took, 1e-6)
             if fitting < LEAST_GROWTH:
                 break
             is_last = fitting < FINAL_GROWTH**2  # no time for two more, so the next takes all that is left
             self.width = int(self.width * (fitting if is_last else FINAL_GROWTH))
-            yield
         return graph
+
+    def _is_worth_thinning(self, graph: PrunedGraph) -> bool:
+        bound = self.climber.bound
+        return self.climber.ceiling - bound < WORTH_THINNING * (graph.ceiling - bound)
 
     def _has_time_for_a_tree(self) -> bool:
         hands = most_threads(self.run) if self.run.cluster is None else FEWEST_NODES
@@ -101,6 +120,7 @@ class Widening:
 
     def _branch(self, graph: PrunedGraph) -> Generator[None, None, PrunedGraph]:
         """Returns the tree's root. A tree is grown only once, so that should hold every better order."""
+        self.free_memory()
         climber, graph = self.climber, self.climber.pruned(graph, self.climber.ceiling)
         if graph.ceiling < self.climber.ceiling:
             origin = {"head": climber.head, "steps": written(graph.step), "ceiling": self.climber.ceiling}

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import nwexact
-from nwexact.exact import dp, subproblem, widening
+from nwexact.exact import layers, subproblem, widening
 from nwexact.instance import shop_of
 from nwexact.methods import auto
 from support import FIXTURES, branches_of, dated_plan, needs_a_search, needs_a_tree, optimum_of, run_cli, small_instance
@@ -91,13 +91,13 @@ def test_true_proofs_are_confirmed_and_altered_ones_prove_nothing_false(first_se
 
 
 def prune_too_much(monkeypatch):
-    whole = dp.lookahead
+    whole = layers.lookahead
 
     def too_dear(*given):
-        (ahead := whole(*given)).table[:] = dp.CAP
+        (ahead := whole(*given)).table[:] = layers.CAP
         return ahead
 
-    monkeypatch.setattr(dp, "lookahead", too_dear)
+    monkeypatch.setattr(layers, "lookahead", too_dear)
 
 
 def lose_a_branch(monkeypatch):
