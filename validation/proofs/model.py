@@ -110,7 +110,7 @@ def _with_clock(model: Model, horizon: int, room: float) -> Model:
     dearest = model.scale * max(1, int(model.jobs[:, 0].max())) * (last - min(0, int(model.jobs[:, 1].min())))
     if dearest * len(tick) > LARGEST:
         raise Rejected("the scale, grain and horizon are too large to add exactly.")
-    closing = model.scale * np.maximum(tick * model.grain, model.lands[0].max()) * model.last_only
+    closing = model.scale * np.maximum(tick * model.grain, model.lands[0].max() * (tick < horizon)) * model.last_only
     lands = np.where(model.lands < 0, -1, (np.cumsum(depths) - depths)[np.minimum(model.lands // model.grain, horizon)])
     return model._replace(tick=np.append(tick, -1), lands=lands, closing=np.append(NEVER, closing[1:]))
 

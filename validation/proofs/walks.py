@@ -63,8 +63,10 @@ def arcs_of(setting: Setting, graph: Graph, node: int) -> tuple[int, int, int]:
         for kind in range(end if model.grain or row < len(model.weights) else 0):
             gap, after = model.gaps[tail, kind], row + 1
             if model.grain:
-                ready = min(tick + model.ticks[tail, kind], len(model.lands) - 1)
-                lands, cost = model.lands[ready, kind], model.costs[ready, kind]
+                horizon = len(model.lands) - 1
+                unclipped = tick + min(model.ticks[tail, kind], horizon)
+                lands, cost = model.lands[min(unclipped, horizon), kind], model.costs[min(unclipped, horizon), kind]
+                cost += model.last_only * model.scale * model.grain * max(0, unclipped - horizon)
                 after = -1 if lands < 0 else lands if lands > row else after if model.tick[after] == tick else -1
             else:
                 cost = model.scale * model.weights[row] * gap
