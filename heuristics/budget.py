@@ -78,6 +78,12 @@ class Budget:
         part.end = self.used + min(share * self.left, at_most)
         return part
 
+    def to_the_end(self) -> "Budget":
+        """For finishing what a part began: it only ends with the whole run."""
+        rest = copy.copy(self)
+        rest.end = self._last_end
+        return rest
+
     def for_thread(self) -> "Budget":
         """The same limits with a count of work of its own."""
         twin = copy.copy(self)

@@ -29,6 +29,7 @@ FRESH_EVERY, MOST_FRESH_JOBS, SHUFFLE = (
 )  # every other run starts with jobs moved by that share of the order
 PENALTY_RISE, PENALTY_FALL, PENALTIES = 1.6, 0.85, (1e-2, 1e6)
 BARRED_LENGTHS = 3
+POLISHING_HEAT, POLISHING_STEPS_PER_JOB = 0.02, 2e5
 
 
 class TimedSearch:
@@ -85,12 +86,13 @@ class TimedSearch:
         if (plan.best_sums != before).any():
             self.best.offer(plan.best)
 
-    def run(self, start: Order, heat: float, haste: float, tolerance: float, steps: float, budget: Budget) -> None:
+    def run(self, start: Order, heat: float, haste: float, tolerance: float, steps: float, budget: Budget) -> Order:
+        """Returns the best order that it met."""
         plan, stages = self._plan(start), max(FEWEST_STAGES, int(steps / STEPS_PER_STAGE))
         chain = self._chain(self._plan(self.best.order), self.stake)._replace(jobs=plan.jobs.copy())
         for left in np.linspace(1, 0, stages).tolist():
             if budget.expired:
-                return
+                break
             penalty = self.penalty * self.unit * self.timing.size
             prices = Prices(
                 self.unit * max(haste * left**2, LAST_HASTE),
@@ -101,18 +103,25 @@ class TimedSearch:
             self._stage(plan, chain, prices, heat * self.length * left, int(steps / stages), budget)
             is_broken = judge(self.timing, chain.jobs[1:].astype(np.int64)).broken
             self.penalty = float(np.clip(self.penalty * (PENALTY_RISE if is_broken else PENALTY_FALL), *PENALTIES))
+        return plan.best
 
-    def step(self, budget: Budget) -> None:
+    def step(self, budget: Budget) -> Order:
         size, started, start = self.timing.size, budget.used, self.best.order.copy()
         number, (heat, haste, tolerance) = next(self._runs)
         steps = size * min(FIRST_STEPS_PER_JOB * GROWTH ** min(number, 99), MOST_STEPS_PER_JOB)
         if number % FRESH_EVERY and size <= MOST_FRESH_JOBS:
             free = start[self.fixed :]
             free[:] = free[np.argsort(np.linspace(0, 1, len(free)) + self.rng.normal(0, SHUFFLE, len(free)))]
-        self.run(
+        order = self.run(
             start, heat, haste, tolerance, min(steps, budget.left * STEPS_PER_UNIT / NANOSECONDS_PER_STEP + 1e5), budget
         )
         self.used += budget.used - started
+        return order
+
+    def polished(self, start: Order, budget: Budget) -> Order:
+        """A short, cool run from an order that was built elsewhere."""
+        self.best.offer(start)
+        return self.run(start, POLISHING_HEAT, 0.0, np.inf, POLISHING_STEPS_PER_JOB * self.timing.size, budget)
 
     def keep_going(self, budget: Budget) -> None:
         while not budget.expired:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.compiled import inline_kernel, kernel
+from heuristics.kinds import Kinds
 from heuristics.path import Ints, Order
 
 FOR_EVER = 2**60
@@ -74,6 +75,9 @@ class Timing(NamedTuple):
         return self._replace(
             lengths=lengths, weights=weights, due=due, earliest=earliest, latest=latest, calendar=calendar
         )
+
+    def by_kind(self, kinds: Kinds) -> "Timing":
+        return self.of(np.unique(kinds.of_job, return_index=True)[1], kinds.lengths)
 
 
 @kernel

@@ -1,0 +1,124 @@
+"""The default search under dates: cycles of ever wider beams, taking turns with the iterated search.
+
+A cycle builds an order, and then rebuilds ever shorter tails of it with prices made for the jobs that are really left.
+The settings that suit a plan are not known, so each cycle varies those of the best so far.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.budget import Budget
+from heuristics.kinds import Kinds
+from heuristics.path import Order
+from heuristics.reduction import Split
+from heuristics.timed.beam import beam
+from heuristics.timed.iterated import TimedSearch
+from heuristics.timed.prices import Pricing, find_prices
+from heuristics.timed.timing import Judged, Timing, ends_of, judge
+
+FEWEST_JOBS = 10  # with fewer, the iterated search finds the best order at once, and a proof needs no first prices
+FIRST_WIDTH, GROWTH, WIDEST = 1000, 2.0, 150_000
+BEAM_MEMORY_SHARE, BYTES_PER_STATE = 0.5, 300
+PRICING_SHARE, BUILDING_SHARE = 0.4, 0.6  # of the time left, at most
+TAILS, TAIL_JITTER = (0.7, 0.45, 0.25), (0.8, 1.2)  # shares of the order
+BEAM_SHARES, FADING = (0.25, 0.8), 0.5  # of the time; and what is left of earlier gains after each new one
+
+
+class _Settings(NamedTuple):
+    coldest: float
+    filling: float
+    urgency: float
+
+
+USUAL, JITTER = _Settings(0.3, 0.99, 2.2), _Settings(0.3, 0.02, 0.25)  # the latter, deviations of a logarithm
+
+
+class _Part(NamedTuple):
+    """What is left to decide after `head`. `jobs` are the rest, and `timing` is by kind."""
+
+    head: Order
+    jobs: Order
+    kinds: Kinds
+    split: Split
+    timing: Timing
+
+
+class Cycles:
+    """Needs two kinds of job or more, and may fill `memory` bytes. `pricing` is the last for the whole plan."""
+
+    def __init__(self, kinds: Kinds, split: Split, iterated: TimedSearch, memory: float) -> None:
+        self.kinds, self.split, self.iterated, self.memory = kinds, split, iterated, memory
+        self.timing, self.best, self.rng = iterated.timing, iterated.best, iterated.rng
+        self.pricing: Pricing | None = None
+        self._widest = min(WIDEST, int(BEAM_MEMORY_SHARE * memory / (len(kinds.counts) / 4 + BYTES_PER_STATE)))
+        self._width = min(FIRST_WIDTH, self._widest)
+        self._settings, self._best_built = USUAL, Judged(kinds.size + 1, 0, 0)
+        self._beaming, self._gains = 0.0, np.array([1e-9, 0.0])  # of the beams, and of the iterated search
+
+    @property
+    def used(self) -> float:
+        return self._beaming + self.iterated.used
+
+    def _after(self, head: Order) -> _Part:
+        if not len(head):
+            return _Part(head, np.arange(self.kinds.size), self.kinds, self.split, self.timing.by_kind(self.kinds))
+        kinds, jobs = self.kinds.after(head)
+        kinds.lengths[-1] += (kinds.lengths[-1] < kinds.never) * ends_of(self.timing, head)[-1]
+        kept = np.unique(self.kinds.of_job[jobs])
+        split = Split(np.append(self.split.leave[kept], 0), self.split.enter[kept])
+        return _Part(head, jobs, kinds, split, self.timing.of(jobs, kinds.lengths).by_kind(kinds))
+
+    def _rebuilt(self, order: Order, kept: int, settings: _Settings, budget: Budget) -> Order:
+        """With all but its first `kept` jobs ordered anew; or as it is, if that cannot be done."""
+        head, jobs, kinds, split, timing = self._after(order[:kept])
+        if len(kinds.counts) < 2 or budget.expired:
+            return order
+        visits = kinds.of_job[np.searchsorted(jobs, order[kept:])]
+        pricing = find_prices(
+            kinds, split, timing, visits, settings.coldest, settings.filling, budget.part(PRICING_SHARE)
+        )
+        self.pricing = self.pricing if kept else pricing
+        if (tail := beam(kinds, timing, pricing, settings.urgency, self._width, budget.part(BUILDING_SHARE))) is None:
+            return order
+        return self.iterated.polished(np.concatenate([head, jobs[tail]]), budget)
+
+    def _varied(self) -> _Settings:
+        return _Settings(*np.array(self._settings) * np.exp(self.rng.normal(0, JITTER)))
+
+    def _build(self, budget: Budget) -> Order:
+        settings, started = self._varied() if self.pricing else USUAL, budget.used
+        order = self._rebuilt(self.best.order, 0, settings, budget)
+        if (judged := judge(self.timing, order)) < self._best_built:
+            self._settings, self._best_built = settings, judged
+        self._beaming += budget.used - started
+        return order
+
+    def _cycle(self, budget: Budget) -> Order:
+        order, started = self._build(budget), budget.used
+        for share in TAILS:
+            kept = int(len(order) * (1 - share * self.rng.uniform(*TAIL_JITTER)))
+            if (len(order) - kept) ** 2 * self.kinds.lengths.itemsize < (1 - BEAM_MEMORY_SHARE) * self.memory:
+                rebuilt = self._rebuilt(order, kept, self._varied(), budget)
+                order = min(rebuilt, order, key=lambda order: judge(self.timing, order))
+        self._width, self._beaming = min(int(GROWTH * self._width), self._widest), self._beaming + budget.used - started
+        return order
+
+    def open(self, opening: Budget, budget: Budget) -> None:
+        """Search for the length of `opening`, and beyond it until there are prices."""
+        if self.kinds.size >= FEWEST_JOBS:
+            self._build(budget)
+        self.keep_going(opening)
+
+    def step(self, budget: Budget) -> None:
+        """A cycle, or a run of the iterated search: whichever has had too little time for what it has gained."""
+        share, before = np.clip(self._gains[0] / self._gains.sum(), *BEAM_SHARES), self.best.value
+        is_iterating = self.kinds.size < FEWEST_JOBS or self._beaming > share * self.used
+        judged = judge(self.timing, self.iterated.step(budget) if is_iterating else self._cycle(budget))
+        if not judged.broken and judged.value < before:
+            self._gains *= FADING
+            self._gains[int(is_iterating)] += 1 - judged.value / before
+
+    def keep_going(self, budget: Budget) -> None:
+        while not budget.expired:
+            self.step(budget)
