@@ -7,14 +7,14 @@ import numpy as np
 
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.kinds import Kinds
-from heuristics.path import Floats
+from heuristics.path import Floats, Ints
 from heuristics.reduction import Split, shortest_first
 from nwexact.exact.climber import Climber
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.groups import find_groups, moats, overstayed
 from nwexact.exact.prune import with_costs
-from nwexact.exact.relaxation import Relaxation
+from nwexact.exact.relaxation import NEVER, Relaxation
 from nwexact.exact.smooth import Smoothing
 from nwexact.exact.soft import SoftWalks
 from nwexact.exact.soft_dense import STEPS_PER_ARC, WholeSoftWalks
@@ -31,6 +31,13 @@ SAMPLED_WALKS = 200
 
 def groups_fit(kinds: Kinds, budget: Budget) -> bool:
     return FEWEST_PASSES * STEPS_PER_ARC * kinds.size * len(kinds.counts) ** 2 < budget.left * STEPS_PER_UNIT
+
+
+def smoothing_of(graph: PrunedGraph | None, prices: Ints, budget: Budget) -> Smoothing | None:
+    """None if there is no walk."""
+    if graph is None or graph.cheapest_walk(prices, budget).cost == NEVER:
+        return None
+    return Smoothing(SoftWalks(graph, budget), graph.relaxation, prices)
 
 
 def cool(smoothing: Smoothing, temperature: float, turns: int, enough: int, budget: Budget) -> Relaxation:

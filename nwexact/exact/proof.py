@@ -11,6 +11,7 @@ from functools import partial
 from heuristics.budget import Budget
 from heuristics.path import Floats, Ints
 from heuristics.reduction import Split
+from heuristics.timed.prices import Pricing
 from nwexact.exact.climber import Climber
 from nwexact.exact.cooling import groups_fit, price_groups, tune_softly
 from nwexact.exact.dense import WholeGraph
@@ -61,9 +62,9 @@ class Proof:
             whole = WholeGraph(climber.relaxation)
         yield from self._close(whole.relaxation, partial(prune, whole), self.most_arcs)
 
-    def steps_in_time(self, whole: TimeGraph, split: Split) -> Iterator[None]:
+    def steps_in_time(self, whole: TimeGraph, guess: Pricing | None) -> Iterator[None]:
         self.climber.head |= {"grain": whole.grain, "horizon": whole.horizon}
-        yield from price_times(self.climber, whole, split, self.most_arcs)
+        yield from price_times(self.climber, whole, guess, self.most_arcs)
         self.searches.credit = SEARCH_CREDIT * self.budget.used
         yield from self._close(whole.relaxation, whole.pruned, int(free_bytes(self.run) / BYTES_PER_SEARCHED_ARC))
 
@@ -82,12 +83,14 @@ class Proof:
             graph = yield from self._refine(graph)
             if self.engine != "cpsat":
                 graph = yield from self.searches.finish(graph)
+                self.searches.free_memory()
             suits_cpsat = self.engine == "cpsat" or (self.engine == "auto" and graph.arcs <= HARD_FOR_CPSAT)
             if suits_cpsat and climber.is_open(graph, self.board.bound):
                 hand_to_cpsat(climber, graph)
             used_up = self.board.bound > graph.ceiling
             if not used_up or arcs >= most_arcs:
                 return
+            del graph
             arcs = min(GRAPH_GROWTH * arcs, most_arcs)
 
     def _tighten(self, graph: PrunedGraph, last_gain: int) -> tuple[PrunedGraph, int]:
@@ -113,6 +116,7 @@ class Proof:
                 break
             if graph.arcs > self.most_arcs:
                 break
+            self.searches.free_memory()
             started = budget.used
             split: PrunedGraph | None = graph
             if not cuts_suffice:

@@ -75,7 +75,7 @@ def relax_timed(run: Run, last: int, rows: int) -> Relaxation | None:
     """For walks of up to `rows` visits that the machines let end by `last`. None if their sums could overflow."""
     assert run.timing is not None
     kinds = run.kinds
-    timing = run.timing.of(np.unique(kinds.of_job, return_index=True)[1], kinds.lengths)
+    timing = run.timing.by_kind(kinds)
     unhurried = timing._replace(latest=np.full(timing.size, FOR_EVER - 1))
     ends = ends_from(unhurried, np.array([[last]]))[0]
     waited = int(ends.max()) if ends.min() >= 0 else horizon(unhurried, kinds.longest)

@@ -8,8 +8,10 @@ import numpy as np
 from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.reduction import Split, balanced_split
 from heuristics.search.nearby import find_nearby
+from heuristics.timed.cycles import Cycles
 from heuristics.timed.dispatch import apparent_tardiness_cost, earliest_due_date
 from heuristics.timed.iterated import TimedSearch
+from heuristics.timed.prices import Pricing
 from heuristics.timed.timing import Timing
 from nwexact.exact.branching import resume
 from nwexact.exact.feasibility import settle_feasibility
@@ -22,7 +24,7 @@ from nwexact.exact.time_prices import time_graph
 from nwexact.methods.helping import keep_busy
 from nwexact.runs.board import Board
 from nwexact.runs.context import Run
-from nwexact.runs.memory import most_threads
+from nwexact.runs.memory import most_threads, search_bytes
 from nwexact.runs.threads import together
 
 SPLIT_SHARE, FEASIBILITY_SHARE = 0.1, 0.3
@@ -30,8 +32,7 @@ LOOKAHEADS = (2.0, 0.5, 8.0)  # for first orders
 OPENING_STEPS_PER_PAIR, OPENING_SHARE = 1e5, 0.15  # of search, before the proof starts
 TIE_STEPS_PER_PAIR, MOST_TIE_STEPS = 1e4, 3e8
 SMALL_PLAN = 15  # jobs; CP-SAT takes over where the graph of times is of no use
-HOPELESS_GAP = 0.3  # a proof that stays this far off has less of the time
-USELESS_GAP = 0.6  # and one this far off, even where other threads search
+USELESS_GAP, TRIAL_SHARE = 0.6, 0.3  # a proof that is so far off, after that share of the time, has less of the rest
 SEARCHING, HOPELESS_SEARCHING = 0.25, 0.8
 
 
@@ -83,7 +84,7 @@ def ils(run: Run) -> None:
         search.keep_going(run.budget)
 
 
-def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
+def _proof(run: Run, guess: Pricing | None, budget: Budget) -> Iterator[None]:
     settings, board = run.settings, run.board
     yield from resume(run, budget)
     if board.value == board.hopeless and run.path.lengths.max() >= run.path.never:
@@ -91,7 +92,7 @@ def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
     if settings.prune and _timing(run).last_only and run.path.size <= MOST_JOBS and not budget.expired:
         board.certify(last_jobs_bound(_timing(run), board.order[-1]))
     if settings.engine != "cpsat" and settings.prune and not budget.expired and (whole := time_graph(run, budget)):
-        yield from Proof(run, "dp", budget, whole.relaxation).steps_in_time(whole, split)
+        yield from Proof(run, "dp", budget, whole.relaxation).steps_in_time(whole, guess)
     wants_cpsat = (
         settings.engine == "cpsat" or not settings.prune or (settings.engine == "auto" and run.path.size <= SMALL_PLAN)
     )
@@ -99,12 +100,12 @@ def _proof(run: Run, split: Split, budget: Budget) -> Iterator[None]:
         solve_timed(run, budget)
 
 
-def _searching_share(board: Board, is_alone: bool) -> float:
+def _searching_share(board: Board, is_alone: bool, budget: Budget) -> float:
     """Of the time of the thread that proves."""
-    gap = board.value - board.bound
-    if is_alone:
-        return HOPELESS_SEARCHING if gap > HOPELESS_GAP * board.value else SEARCHING
-    return HOPELESS_SEARCHING if USELESS_GAP * board.value < gap and board.value < board.hopeless else 0
+    is_far = board.value - board.bound > USELESS_GAP * board.value and (is_alone or board.value < board.hopeless)
+    if is_far and (budget.used > TRIAL_SHARE * budget.end or board.value == board.hopeless):
+        return HOPELESS_SEARCHING
+    return SEARCHING if is_alone else 0
 
 
 def solve(run: Run, proof_share: float) -> None:
@@ -112,14 +113,15 @@ def solve(run: Run, proof_share: float) -> None:
     board, budget, split = run.board, run.budget, _opening(run)
     if budget.expired:
         return
-    searches = _searches(run, split, most_threads(run))
+    memory = search_bytes(run) / max(1, most_threads(run) - 1)
+    searches = [Cycles(run.kinds, split, search, memory) for search in _searches(run, split, most_threads(run))]
 
     def lead() -> None:
         opening = budget.part(OPENING_SHARE, OPENING_STEPS_PER_PAIR * run.path.size**2 / STEPS_PER_UNIT)
         for search in searches[:1]:
-            search.keep_going(opening)
-        for _ in _proof(run, split, budget.part(proof_share)):
-            share = _searching_share(board, is_alone=len(searches) == 1)
+            search.open(opening, budget)
+        for _ in _proof(run, searches[0].pricing if searches else None, budget.part(proof_share)):
+            share = _searching_share(board, len(searches) == 1, budget)
             while searches and searches[0].used < share * budget.used and not budget.expired:
                 searches[0].step(budget.part(share))
         for search in searches[:1]:

@@ -32,13 +32,15 @@ def thread_bytes(run: Run) -> float:
     return max((_limit(run) - RESERVED_BYTES - _table_bytes(run)) / most_threads(run), LEAST_THREAD_BYTES)
 
 
+def search_bytes(run: Run) -> float:
+    """What the searches may fill together, beside a proof."""
+    return min(SEARCH_SHARE * _limit(run), BYTES_PER_THREAD * max(1, run.settings.threads - 1))
+
+
 def free_bytes(run: Run) -> float:
     """What a proof may fill."""
-    limit = _limit(run)
-    searches = min(SEARCH_SHARE * limit, BYTES_PER_THREAD * max(1, run.settings.threads - 1))
-    return max(
-        limit - RESERVED_BYTES - searches - _table_bytes(run) - run.kinds.lengths.nbytes, LEAST_PROOF_SHARE * limit
-    )
+    taken = RESERVED_BYTES + search_bytes(run) + _table_bytes(run) + run.kinds.lengths.nbytes
+    return max(_limit(run) - taken, LEAST_PROOF_SHARE * _limit(run))
 
 
 def note_shortfall(run: Run, line: Line, searches: bool) -> None:

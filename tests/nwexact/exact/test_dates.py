@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import nwexact
-from nwexact.exact import last_jobs, time_prices
+from nwexact.exact import last_jobs, time_graph, time_prices
 from nwexact.methods import timed
-from support import dated_plan, optimum_of
+from support import dated_plan, needs_a_search, optimum_of
 
 CASES = range(int(os.environ.get("NWEXACT_CASES", "150")))
 
@@ -74,3 +74,27 @@ def test_a_plan_beyond_the_oracle_is_proved_through_the_rough_copy():
     assert result["status"] == "optimal" and nwexact.verify(instance, result).lower_bound > 0.95 * result["value"]
     for change in ({"grain": 9}, {"horizon": 100}, {"kinds": [0] * 32}, {"horizon": 10**15}, {"multipliers": [0] * 32}):
         assert not nwexact.verify(instance, result | {"certificate": certificate | change})
+
+
+def test_the_horizon_gives_no_job_for_free_under_makespan():
+    rng, times = np.random.default_rng(0), nwexact.generate(24, 6).times
+    instance = nwexact.Instance(times, release=rng.integers(0, 900, 24))
+    result = nwexact.certify(instance, objective="makespan", work_limit=20)
+    assert result.status == "optimal" and result.to_dict()["certificate"]["bound"] > 0.97 * result.value
+    assert nwexact.verify(instance, result).optimal
+
+
+def test_a_graph_of_times_that_is_cut_to_fit_fills_its_room_and_is_that_of_its_ceiling(monkeypatch):
+    whole, sizes = time_graph.TimeGraph.pruned, []
+
+    def compared(graph, prices, ceiling, most_arcs, budget):
+        cut = whole(graph, prices, 2 * ceiling, 5000, budget)
+        below, above = (whole(graph, prices, cut.ceiling + more, 10**7, budget).arcs for more in (0, 2))
+        sizes.append((below, cut.arcs, above))
+        return whole(graph, prices, ceiling, most_arcs, budget)
+
+    monkeypatch.setattr(time_graph.TimeGraph, "pruned", compared)
+    needs_a_search(monkeypatch)
+    instance = nwexact.Instance(nwexact.generate(12, 4).times, weights=np.arange(1, 13))
+    nwexact.certify(instance, objective="wct", work_limit=5, engine="dp")
+    assert sizes and all(below <= arcs <= 5013 and above > 5000 for below, arcs, above in sizes)

@@ -1,5 +1,6 @@
 """Trees that are shared between threads and machines, broken off and taken up again."""
 
+import contextlib
 import json
 import shutil
 import signal
@@ -67,11 +68,14 @@ def test_trees_with_dates_or_groups_are_taken_up_again(tmp_path, monkeypatch):
     for number, (instance, options) in enumerate(plans):
         if (best := optimum_of(instance, **options)) is not None:
             limits = {"engine": "dp", "work_limit": 60, "checkpoint": tmp_path / str(number)}
-            while (result := nwexact.certify(instance, **options, **limits)).status != "optimal":
+            result = None
+            while not (result and result.status == "optimal"):
+                with contextlib.suppress(nwexact.NoSchedule):  # it may be stopped before its first order
+                    result = nwexact.certify(instance, **options, **limits)
                 resumed += 1
             assert_proved(result, instance, best)
             assert not any("does not fit" in note for note in result.notes)
-    assert resumed
+    assert resumed > len(plans)
 
 
 def test_a_killed_proof_is_taken_up_again(tmp_path):
