@@ -10,9 +10,10 @@ import numpy as np
 from heuristics.budget import Budget
 from heuristics.compiled import inline_kernel, kernel
 from heuristics.frontier import LAST, WORDS, Frontier, Lists, Pool, add_to_list, add_to_pool, pool_for
-from heuristics.kinds import Kinds, Tally, is_full
+from heuristics.kinds import Tally, is_full
 from heuristics.path import Floats, Ints, Order
 from heuristics.timed.prices import Pricing
+from heuristics.timed.rest import Rest
 from heuristics.timed.timing import Timing, allowed_end, cost_at
 
 PENALTY, LEAST_CHANGE = 1e5, 0.01  # for a broken rule, and of a price; both in stakes
@@ -84,16 +85,16 @@ def _follow(rules: _Rules, lasts: Ints, kinds: Ints, ends: Ints, elapsed: Floats
         elapsed[state] = _elapsed(rules, ends[state])
 
 
-def beam(kinds: Kinds, timing: Timing, pricing: Pricing, urgency: float, widest: int, budget: Budget) -> Order | None:
-    """The best order found, which may break rules. None if the run ends first. `timing` is by kind.
+def beam(rest: Rest, pricing: Pricing, widest: int, budget: Budget) -> Order | None:
+    """The best order found for the jobs left, which may break rules. None if the run ends first.
 
     The width falls where the budget would not last.
     """
-    times = pricing.stages.times
+    kinds, timing, times = rest.kinds, rest.timing, pricing.stages.times
     grain, layer = int(times[1] - times[0]), Frontier(kinds.counts, budget)
     elapsed = grain * np.append(0, np.cumsum(pricing.worth))
     rules = _Rules(timing, elapsed, int(times[0]), 1 / grain, PENALTY * pricing.stake)
-    ends, width, paced_at = np.zeros(1, np.int64), min(widest, FIRST_WIDTH), budget.used
+    ends, width, paced_at = np.array([rest.now]), min(widest, FIRST_WIDTH), budget.used
     for position in range(kinds.size):
         if budget.over:
             return None
@@ -101,7 +102,7 @@ def beam(kinds: Kinds, timing: Timing, pricing: Pricing, urgency: float, widest:
         fitting = budget.left / max(per_state * (kinds.size - position), 1e-12)
         width = int(np.clip(np.clip(fitting, width / MOST_FALL, MOST_RISE * width), min(NARROWEST, widest), widest))
         pool = pool_for(width)
-        prices, to_go = pricing.at(float(np.median(ends[:100])), urgency)
+        prices, to_go = pricing.at(float(np.median(ends[:100])))
         layer.reprice(prices, LEAST_CHANGE * pricing.stake)
         bonus, states = np.where(layer.is_open, to_go - layer.prices, np.inf), layer.states
         size, made = _collect(rules, bonus, layer.tally, states, layer.costs, ends, layer.lists, pool)
@@ -113,4 +114,5 @@ def beam(kinds: Kinds, timing: Timing, pricing: Pricing, urgency: float, widest:
         chosen = layer.adopt(pool, size, to_go, width)
         ends, elapsed = ends[pool.parent[chosen]], np.empty(len(chosen))
         _follow(rules, states[pool.parent[chosen], LAST], pool.kind[chosen], ends, elapsed)
-    return kinds.jobs(layer.trail.visits(int((layer.costs - elapsed + timing.last_only * ends).argmin())))
+    best = int((layer.costs - elapsed + timing.last_only * ends).argmin())
+    return rest.jobs[kinds.jobs(layer.trail.visits(best))]

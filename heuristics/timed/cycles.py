@@ -4,8 +4,6 @@ A cycle builds an order, and then rebuilds ever shorter tails of it with prices 
 The settings that suit a plan are not known, so each cycle varies those of the best so far.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from heuristics.budget import Budget
@@ -14,34 +12,21 @@ from heuristics.path import Order
 from heuristics.reduction import Split
 from heuristics.timed.beam import beam
 from heuristics.timed.iterated import TimedSearch
-from heuristics.timed.prices import Pricing, find_prices
-from heuristics.timed.timing import Judged, Timing, ends_of, judge
+from heuristics.timed.prices import Pricing, Settings, find_prices
+from heuristics.timed.rest import rest_of
+from heuristics.timed.timing import Judged, judge
 
 FEWEST_JOBS = 10  # with fewer, the iterated search finds the best order at once, and a proof needs no first prices
 FIRST_WIDTH, GROWTH, WIDEST = 1000, 2.0, 150_000
 BEAM_MEMORY_SHARE, BYTES_PER_STATE = 0.5, 300
 PRICING_SHARE, BUILDING_SHARE = 0.4, 0.6  # of the time left, at most
 TAILS, TAIL_JITTER = (0.7, 0.45, 0.25), (0.8, 1.2)  # shares of the order
-BEAM_SHARES, FADING = (0.25, 0.8), 0.5  # of the time; and what is left of earlier gains after each new one
+BEAM_SHARES, FADING = (0.15, 0.8), 0.5  # of the time; and what is left of earlier gains after each new one
 
-
-class _Settings(NamedTuple):
-    coldest: float
-    filling: float
-    urgency: float
-
-
-USUAL, JITTER = _Settings(0.3, 0.99, 2.2), _Settings(0.3, 0.02, 0.25)  # the latter, deviations of a logarithm
-
-
-class _Part(NamedTuple):
-    """What is left to decide after `head`. `jobs` are the rest, and `timing` is by kind."""
-
-    head: Order
-    jobs: Order
-    kinds: Kinds
-    split: Split
-    timing: Timing
+# The first cycle's settings, and the deviations of their logarithms from one cycle to the next
+USUAL = Settings(coldest=0.38, filling=0.99, least_stake=0.08, urgency=2.0)
+JITTER = Settings(coldest=0.35, filling=0.015, least_stake=0.7, urgency=0.25)
+MOST_DRIFT = 2.5  # deviations from the usual
 
 
 class Cycles:
@@ -60,31 +45,21 @@ class Cycles:
     def used(self) -> float:
         return self._beaming + self.iterated.used
 
-    def _after(self, head: Order) -> _Part:
-        if not len(head):
-            return _Part(head, np.arange(self.kinds.size), self.kinds, self.split, self.timing.by_kind(self.kinds))
-        kinds, jobs = self.kinds.after(head)
-        kinds.lengths[-1] += (kinds.lengths[-1] < kinds.never) * ends_of(self.timing, head)[-1]
-        kept = np.unique(self.kinds.of_job[jobs])
-        split = Split(np.append(self.split.leave[kept], 0), self.split.enter[kept])
-        return _Part(head, jobs, kinds, split, self.timing.of(jobs, kinds.lengths).by_kind(kinds))
-
-    def _rebuilt(self, order: Order, kept: int, settings: _Settings, budget: Budget) -> Order:
+    def _rebuilt(self, order: Order, kept: int, settings: Settings, budget: Budget) -> Order:
         """With all but its first `kept` jobs ordered anew; or as it is, if that cannot be done."""
-        head, jobs, kinds, split, timing = self._after(order[:kept])
-        if len(kinds.counts) < 2 or budget.expired:
+        rest = rest_of(self.kinds, self.split, self.timing, order, kept)
+        if len(rest.kinds.counts) < 2 or budget.expired:
             return order
-        visits = kinds.of_job[np.searchsorted(jobs, order[kept:])]
-        pricing = find_prices(
-            kinds, split, timing, visits, settings.coldest, settings.filling, budget.part(PRICING_SHARE)
-        )
+        pricing = find_prices(rest, settings, budget.part(PRICING_SHARE))
         self.pricing = self.pricing if kept else pricing
-        if (tail := beam(kinds, timing, pricing, settings.urgency, self._width, budget.part(BUILDING_SHARE))) is None:
+        if (tail := beam(rest, pricing, self._width, budget.part(BUILDING_SHARE))) is None:
             return order
-        return self.iterated.polished(np.concatenate([head, jobs[tail]]), budget)
+        head = order[: max(kept, self.iterated.fixed)]  # a beam may break any rule, but the first jobs never move again
+        return self.iterated.polished(np.concatenate([head, tail[~np.isin(tail, head)]]), budget)
 
-    def _varied(self) -> _Settings:
-        return _Settings(*np.array(self._settings) * np.exp(self.rng.normal(0, JITTER)))
+    def _varied(self) -> Settings:
+        drift = np.log(np.divide(self._settings, USUAL)) / JITTER + self.rng.normal(size=len(JITTER))
+        return Settings(*USUAL * np.exp(drift.clip(-MOST_DRIFT, MOST_DRIFT) * JITTER))
 
     def _build(self, budget: Budget) -> Order:
         settings, started = self._varied() if self.pricing else USUAL, budget.used

@@ -12,22 +12,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.budget import Budget
-from heuristics.kinds import Kinds
+from heuristics.budget import STEPS_PER_UNIT, Budget
 from heuristics.likely import LikelyArcs, capped_exp
-from heuristics.path import Floats, Ints
-from heuristics.reduction import Split
+from heuristics.path import Floats
+from heuristics.timed.rest import Rest
 from heuristics.timed.stages import STAGES, Stages, stages_of
-from heuristics.timed.timing import Timing, ends_of
 
 TURNS, TURNS_WITH_NEW_ARCS, MORE_ARCS = 20, (0, 2, 5, 10), 10
-STEPS = 12  # in a turn
+FEWEST_STEPS, MOST_STEPS = 3, 12  # in a turn
+WORK_PER_CELL, WORK_PER_STEP = 60, 150_000
 COOLING, MOMENTUM = 2.0, 0.5  # the first is from the first temperature to the last
 FAR = 40  # temperatures; a cap that keeps the products of factors finite
-LEAST_STAKE = 0.03  # of the highest worth: what still tells arcs apart where time is worth nothing
 STAKE_FALL = 1.2  # in a turn, at most
 MOST_WORTH = 4  # times the first guess; deadlines that the stages cannot keep would raise it for ever
 LEAST_OWED = 1e-30
+
+
+class Settings(NamedTuple):
+    coldest: float  # the last temperature, in units of the spread of a job's best arcs
+    filling: float  # the share of the open time that jobs can use
+    least_stake: float  # as a share of the highest worth: what still tells arcs apart where time is worth nothing
+    urgency: float  # how steeply a price rises once its job is overdue
 
 
 class Pricing(NamedTuple):
@@ -36,22 +41,23 @@ class Pricing(NamedTuple):
     stages: Stages
     prices: Floats
     heights: Floats  # the cost to go from a kind, beside that of the time
-    overdue: Floats  # at the stage's start, what it would take to fit a kind into the stages left
+    overdue: Floats  # the rise of a price at the stage's start, for fitting its kind into the stages left
     worth: Floats  # of a unit of time at each of the stages' ticks
     stake: float  # what a typical choice between arcs is worth
 
-    def at(self, time: float, urgency: float) -> tuple[Floats, Floats]:
+    def at(self, time: float) -> tuple[Floats, Floats]:
         """Each kind's price, which rises as it becomes overdue, and the cost to go from it."""
         passed = float(np.interp(time, self.stages.times, self.stages.passed))
-        return self.prices + urgency * _blend(self.overdue, passed), _blend(self.heights, max(0, passed - 0.5))
+        return self.prices + _blend(self.overdue, passed), _blend(self.heights, max(0, passed - 0.5))
 
 
 def _blend(rows: Floats, row: float) -> Floats:
     return (1 - row % 1) * rows[min(int(row), len(rows) - 1)] + row % 1 * rows[min(int(row) + 1, len(rows) - 1)]
 
 
-def _first_worth(timing: Timing, visits: Ints, ends: Ints, times: Floats, length: float) -> Floats:
+def _first_worth(rest: Rest, times: Floats, length: float) -> Floats:
     """In the order at hand: the weight of the late jobs still to come, or what making room for one would save."""
+    timing, visits, ends = rest.timing, rest.visits, rest.ends
     late = timing.weights[visits] * (ends > timing.due[visits])
     rising = np.cumsum(late[::-1])[::-1]
     if timing.counts_jobs:
@@ -62,16 +68,14 @@ def _first_worth(timing: Timing, visits: Ints, ends: Ints, times: Floats, length
 class _Scaling(LikelyArcs):
     """The unknowns. A stage's **stake** is its worth, and a little more."""
 
-    def __init__(
-        self, kinds: Kinds, split: Split, timing: Timing, visits: Ints, filling: float, budget: Budget
-    ) -> None:
-        super().__init__(kinds, split, budget)
-        ends, self.needs = ends_of(timing, visits), np.maximum(self.leave + self.enter, 1e-3)
-        self.stages = stages = stages_of(timing, kinds.size, int(ends[-1]))
-        self.room, self.least = filling * stages.room, float(timing.last_only)
-        self.worth = _first_worth(timing, visits, ends, stages.middles, self.needs.mean())
+    def __init__(self, rest: Rest, settings: Settings, budget: Budget) -> None:
+        super().__init__(rest.kinds, rest.split, budget)
+        self.settings, self.needs = settings, np.maximum(self.leave + self.enter, 1e-3)
+        self.stages = stages = stages_of(rest)
+        self.room, self.least = settings.filling * stages.room, float(rest.timing.last_only)
+        self.worth = _first_worth(rest, stages.middles, self.needs.mean())
         highest = max(float(self.worth.max()), 1 / self.needs.mean())
-        self.floor, self.most = LEAST_STAKE * highest, MOST_WORTH * highest
+        self.floor, self.most = settings.least_stake * highest, MOST_WORTH * highest
         charged = np.where(stages.shares > 0, stages.costs + self.worth * self.needs, np.inf)
         self.prices, self.barred = charged.min(axis=1, keepdims=True), np.log(stages.shares + np.exp(-4.0 * FAR))
         self.heights, self.visits = np.zeros_like(charged), np.ones_like(charged)
@@ -80,6 +84,11 @@ class _Scaling(LikelyArcs):
     @property
     def stakes(self) -> Floats:
         return self.worth + self.floor
+
+    @property
+    def work(self) -> int:
+        """Of one step."""
+        return WORK_PER_CELL * self.visits.size + WORK_PER_STEP
 
     def appeal(self, temperature: float) -> Floats:
         """Half of what a visit gains, as a length."""
@@ -108,23 +117,24 @@ class _Scaling(LikelyArcs):
         self.heights.clip(-FAR * temperature, FAR * temperature, out=self.heights)
         self.worth.clip(self.least, self.most, out=self.worth)
 
-    def settle(self, temperature: float) -> None:
+    def settle(self, temperature: float, steps: int) -> None:
         rests, loops = self.rests(), self.loops()
         kernel, loop = capped_exp(-rests / temperature), capped_exp(-loops / temperature)
-        for step in range(STEPS):
+        for step in range(steps):
             appeal = self.appeal(temperature)
             factors = np.exp((appeal + self.heights) / temperature), np.exp((appeal - self.heights) / temperature)
             out, into = self.flow(kernel, loop, *factors)
             if step % 4 == 0:  # they change slowly
                 mean_rests = self.flow(kernel * rests, loop * loops, *factors)[0].sum(axis=0) / out.sum(axis=0)
             self._adjust(np.sqrt(out), np.sqrt(into), mean_rests, temperature)
-        self.budget.spend(STEPS * (self.visits.size * (35 + 0.4 * self.heads.shape[1]) + 150_000))
-        self.floor = max(LEAST_STAKE * float(self.worth.max()), self.floor / STAKE_FALL)
+        self.budget.spend(steps * self.work)
+        self.floor = max(self.settings.least_stake * float(self.worth.max()), self.floor / STAKE_FALL)
 
     def pricing(self, temperature: float) -> Pricing:
         visits, stages = self.visits, self.stages
         later = np.cumsum(visits.T[::-1], axis=0)[::-1]
-        overdue = -temperature * self.stakes[:, None] * np.log(np.maximum(later / later[0], LEAST_OWED))
+        owed = np.maximum(later / later[0], LEAST_OWED)
+        overdue = -self.settings.urgency * temperature * self.stakes[:, None] * np.log(owed)
         onward = self.heights + self.appeal(temperature) - temperature * np.log(visits)  # the soft best next arc
         onward -= (onward * visits).sum(axis=0) / visits.sum(axis=0)
         heights = self.worth * self.leave + self.stakes * onward
@@ -132,19 +142,15 @@ class _Scaling(LikelyArcs):
         return Pricing(stages, self.prices[:, 0], heights.T.copy(), overdue, worth, self.spread * self.stakes.max())
 
 
-def find_prices(
-    kinds: Kinds, split: Split, timing: Timing, visits: Ints, coldest: float, filling: float, budget: Budget
-) -> Pricing:
-    """`timing` is by kind, and `visits` give the first guess. Needs two kinds or more.
-
-    `coldest` is in units of the spread of a job's best arcs, and `filling` the share of the open time that jobs get.
-    """
-    scaling = _Scaling(kinds, split, timing, visits, filling, budget)
-    for turn, temperature in enumerate(scaling.spread * coldest * np.geomspace(COOLING, 1, TURNS)):
+def find_prices(rest: Rest, settings: Settings, budget: Budget) -> Pricing:
+    """Needs two kinds or more."""
+    scaling = _Scaling(rest, settings, budget)
+    for turn, temperature in enumerate(scaling.spread * settings.coldest * np.geomspace(COOLING, 1, TURNS)):
         if turn in TURNS_WITH_NEW_ARCS:
             appeal, heights = scaling.appeal(temperature), scaling.heights
             scaling.add_arcs(scaling.leave + appeal + heights, scaling.enter + appeal - heights, MORE_ARCS)
-        scaling.settle(temperature)
+        affordable = budget.left * STEPS_PER_UNIT / (scaling.work * (TURNS - turn))
+        scaling.settle(temperature, int(np.clip(affordable, FEWEST_STEPS, MOST_STEPS)))
         if budget.expired:
             break
     return scaling.pricing(temperature)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.path import Floats, Ints
+from heuristics.timed.rest import Rest
 from heuristics.timed.timing import FOR_EVER, Timing, ends_from
 
 STAGES, TICKS_PER_JOB, SAMPLED_JOBS = 50, 8, 16
@@ -32,9 +33,9 @@ def _open_shares(timing: Timing, times: Ints) -> Floats:
     return np.append(((ends >= 0) & (ends < times[1:, None])).mean(axis=1), 1)
 
 
-def stages_of(timing: Timing, jobs: int, last_end: int) -> Stages:
-    """For an order of so many `jobs`."""
-    start = min(int(timing.lengths[-1, :-1].min()), last_end)
+def stages_of(rest: Rest) -> Stages:
+    timing, jobs, last_end = rest.timing, rest.kinds.size, int(rest.ends[-1])
+    start = min(rest.now + int(timing.lengths[-1, :-1].min()), last_end)
     reach = 1 + int((1 if timing.last_only else BEYOND) * (last_end - start))
     grain = -(-reach // (TICKS_PER_JOB * max(jobs, STAGES)))
     times = start + np.arange(0, reach + grain, grain)
