@@ -98,9 +98,20 @@ def fifty() -> None:
 
 
 def harder() -> None:
-    for what, plans in (("100 jobs", _plans(100, 2)), ("50 jobs in seconds", _plans(50, 2, seconds=True))):
+    for what, plans in (("100 jobs", _plans(100, 6)), ("50 jobs in seconds", _plans(50, 2, seconds=True))):
         gap = fmean(result.gap_percent for result in run_all(nwexact.certify, plans, 60, objective="tardiness"))
         target(f"{what}: mean gap 1% in 60 s", f"{gap:.2f}%", gap <= 1)
+
+
+def longer() -> None:
+    """What the beams add to the iterated search, and the bound that is left."""
+    for instance in (*_plans(200, 2), *_plans(500, 1)):
+        (ours,), (local,) = (
+            run_all(nwexact.solve, [instance], 10, objective="tardiness", method=method) for method in ("auto", "ils")
+        )
+        target(
+            f"{instance.name}: no worse than ils", f"{ours.value:,} against {local.value:,}", ours.value <= local.value
+        )
 
 
 def peer() -> None:
@@ -117,4 +128,4 @@ def peer() -> None:
 
 if __name__ == "__main__":
     nwexact.certify(nwexact.Instance(**dated(25, 0.2, seed=0)), objective="tardiness", work_limit=3)
-    main(shifts, windows, tardiness, fifty, harder, peer)
+    main(shifts, windows, tardiness, fifty, harder, longer, peer)

@@ -28,7 +28,7 @@ from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
 BYTES_PER_GRAPH_ARC = 250  # while a graph is split and then searched
-BYTES_PER_SEARCHED_ARC = 70  # if it is not split
+BYTES_PER_SEARCHED_ARC = 68  # if it is not split
 FIRST_GRAPH_ARCS = 1_200_000
 WIDE_GAP = 0.015  # at the root; random times leave a third of that
 GRAPH_GROWTH = 3  # when a graph that was cut below the incumbent is used up

@@ -8,6 +8,7 @@ or on a short arc, a tick has several **rows**, one for each job in succession, 
 import numpy as np
 
 from heuristics.budget import Budget
+from heuristics.kinds import Kinds
 from heuristics.path import Floats, Ints
 from heuristics.timed.timing import ends_from
 from nwexact.exact.graph import BEST, Graph, PrunedGraph, room_for
@@ -17,6 +18,7 @@ from nwexact.exact.time_labels import NOWHERE, Rows, Shortlists, Sieve, keep, la
 
 SPANS_PER_JOB = 10
 STEPS_PER_NODE, STEPS_PER_LISTED_ARC, STEPS_PER_ARC = 40, 0.4, 4
+BYTES_PER_NODE = 80  # while it is pruned
 BUCKETS = 2**16
 
 
@@ -40,10 +42,10 @@ def rows_per_tick(steps: Ints, counts: Ints) -> int:
     )
 
 
-def steps_of(relaxation: Relaxation, lengths: Ints) -> Ints:
+def steps_of(kinds: Kinds | Relaxation, lengths: Ints) -> Ints:
     """`lengths` in ticks, without the arcs that no order takes."""
-    steps = np.where(relaxation.lengths < relaxation.never, lengths, NOWHERE)[:, :-1].astype(np.int64)
-    lone = np.flatnonzero(relaxation.counts == 1)
+    steps = np.where(kinds.lengths < kinds.never, lengths, NOWHERE)[:, :-1].astype(np.int64)
+    lone = np.flatnonzero(kinds.counts == 1)
     steps[lone, lone] = NOWHERE
     return steps
 

@@ -11,14 +11,14 @@ from nwexact.exact import rough
 from nwexact.exact.climber import Climber
 from nwexact.exact.cooling import FROZEN, cool, smoothing_of
 from nwexact.exact.relaxation import NEVER, relax_timed
-from nwexact.exact.time_graph import TimeGraph, rows_per_tick, steps_of, steps_per_row
+from nwexact.exact.time_graph import BYTES_PER_NODE, TimeGraph, rows_per_tick, steps_of, steps_per_row
 from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
 BEYOND = 1.2  # the horizon, as a multiple of the best order's end
 TICKS_PER_JOB, FEWEST_TICKS_PER_JOB = 350, 12  # a walk's clock loses half a tick a job
-FEWEST_PASSES = 120
-BYTES_PER_NODE = 150
+AMPLE_PASSES, FEWEST_PASSES = 120, 3
+LABELS_SHARE = 0.7  # of the memory, at most
 
 PRICING_SHARE, ROUGH_SHARE, TURNS = 0.5, 0.8, 25
 CORE_ARCS, CORE_HEAT, SLOW_GAIN = 1_000_000, 0.15, 0.15  # the last two are shares of the reach
@@ -36,26 +36,41 @@ def _reach(run: Run) -> int:
     return reach
 
 
-def time_graph(run: Run, budget: Budget) -> TimeGraph | None:
-    """The finest that fits the time and the memory, if that is fine enough to be of use."""
-    reach, jobs, kinds = _reach(run), run.kinds.size, len(run.kinds.counts)
-    steps_per_pass, grain = min(budget.left, 1e9) * STEPS_PER_UNIT / FEWEST_PASSES, -(-reach // (TICKS_PER_JOB * jobs))
+def _grains(run: Run) -> Iterator[tuple[int, int, float]]:
+    """Ever coarser grains whose graphs fit the memory, each with its horizon and the steps of one pass."""
+    reach, jobs, kinds = _reach(run), run.kinds.size, run.kinds
+    grain = -(-reach // (TICKS_PER_JOB * jobs))
+    most_rows = LABELS_SHARE * free_bytes(run) / (BYTES_PER_NODE * len(kinds.counts))
     while (ticks := -(-reach // grain)) >= min(FEWEST_TICKS_PER_JOB * jobs, reach):
-        most_rows = min(steps_per_pass / steps_per_row(ticks, jobs, kinds), free_bytes(run) / (BYTES_PER_NODE * kinds))
-        if ticks < most_rows and (relaxation := relax_timed(run, ticks * grain, rows=(ticks + 1) * jobs)):
-            steps = steps_of(relaxation, relaxation.lengths // np.int64(grain))
-            if ticks * rows_per_tick(steps, relaxation.counts) + jobs <= most_rows:
-                return TimeGraph(relaxation, steps, grain, ticks)
+        if ticks < most_rows:
+            rows = ticks * rows_per_tick(steps_of(kinds, kinds.lengths // np.int64(grain)), kinds.counts) + jobs
+            if rows <= most_rows:
+                yield grain, ticks, rows * steps_per_row(ticks, jobs, len(kinds.counts))
+        if ticks == 1:
+            return
         grain += 1 + grain // 4
+
+
+def time_graph(run: Run, budget: Budget) -> TimeGraph | None:
+    """The finest that leaves time for a whole proof; or else the quickest, if that leaves time for a bound."""
+    steps, grains = min(budget.left, 1e9) * STEPS_PER_UNIT, []
+    for grain, ticks, pass_steps in _grains(run):
+        grains.append((pass_steps, grain, ticks))
+        if AMPLE_PASSES * pass_steps <= steps:
+            break
+    for pass_steps, grain, ticks in sorted(grains):
+        relaxation = relax_timed(run, ticks * grain, rows=(ticks + 1) * run.kinds.size)
+        if relaxation and FEWEST_PASSES * pass_steps <= steps:
+            return TimeGraph(relaxation, steps_of(relaxation, relaxation.lengths // np.int64(grain)), grain, ticks)
     return None
 
 
 def price_times(climber: Climber, whole: TimeGraph, guess: Pricing | None, most_arcs: int) -> Iterator[None]:
     board, budget = climber.board, climber.budget.part(PRICING_SHARE)
+    if guess:
+        climber.try_prices(guess.prices * whole.relaxation.scale, whole)
     if guess and board.value < board.hopeless and rough.is_worthwhile(whole):
         yield from rough.price_roughly(climber, whole, guess, most_arcs, budget.part(ROUGH_SHARE))
-    elif guess:
-        climber.try_prices(guess.prices * whole.relaxation.scale, whole)
     if climber.bound < board.bound:
         climber.try_prices(np.zeros(whole.kinds), whole)
     while not budget.expired and climber.bound > -NEVER:

@@ -47,18 +47,14 @@ class Shares(NamedTuple):
 
 PROOF_IN_REACH = Shares(alone=0.85, helped=1.0, searching=0.35)  # then it is also the surest way to the best order
 BOUND_ONLY = Shares(alone=0.15, helped=0.35, searching=0.0)
-GROUP_BOUND = Shares(alone=0.5, helped=0.9, searching=0.0)  # among families the order comes soon, and the bound late
+SLOW_BOUND = Shares(alone=0.5, helped=0.9, searching=0.0)  # among families or dates, the order comes sooner
 PROOF_FIRST = Shares(alone=1.0, helped=1.0, searching=0.2)
 
 
 def auto(run: Run) -> None:
     if run.timing:
-        return timed.solve(
-            run,
-            PROOF_IN_REACH.of_proof(run.settings.threads)
-            if len(run.kinds.counts) <= PROVABLE_KINDS
-            else BOUND_ONLY.helped,
-        )
+        shares = PROOF_IN_REACH if len(run.kinds.counts) <= PROVABLE_KINDS else SLOW_BOUND
+        return timed.solve(run, shares.of_proof(run.settings.threads))
     in_reach = len(run.kinds.counts) <= (PROVABLE_KINDS if run.path.slope else MOST_CIRCUIT_JOBS)
     return _solve(run, PROOF_IN_REACH if in_reach else BOUND_ONLY)
 
@@ -100,9 +96,9 @@ def _proof(run: Run, search: Portfolio, split: Split, shares: Shares, tiny: bool
     if (
         shares is BOUND_ONLY
         and search.doubts_prices
-        and groups_fit(kinds, budget.part(GROUP_BOUND.of_proof(settings.threads)))
+        and groups_fit(kinds, budget.part(SLOW_BOUND.of_proof(settings.threads)))
     ):
-        share = GROUP_BOUND.of_proof(settings.threads)
+        share = SLOW_BOUND.of_proof(settings.threads)
     budget = budget.part(share)
     layered = budget.part(LAYERED_SHARE) if circuit else budget
     if wants_layered and is_affordable(run, layered):

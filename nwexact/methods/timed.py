@@ -20,6 +20,7 @@ from nwexact.exact.last_jobs import MOST_JOBS, last_jobs_bound
 from nwexact.exact.proof import Proof
 from nwexact.exact.time_bound import quick_bound
 from nwexact.exact.time_cpsat import solve_timed
+from nwexact.exact.time_graph import BYTES_PER_NODE
 from nwexact.exact.time_prices import time_graph
 from nwexact.methods.helping import keep_busy
 from nwexact.runs.board import Board
@@ -92,6 +93,7 @@ def _proof(run: Run, guess: Pricing | None, budget: Budget) -> Iterator[None]:
     if settings.prune and _timing(run).last_only and run.path.size <= MOST_JOBS and not budget.expired:
         board.certify(last_jobs_bound(_timing(run), board.order[-1]))
     if settings.engine != "cpsat" and settings.prune and not budget.expired and (whole := time_graph(run, budget)):
+        run.held_bytes = BYTES_PER_NODE * len(whole.to_go)
         yield from Proof(run, "dp", budget, whole.relaxation).steps_in_time(whole, guess)
     wants_cpsat = (
         settings.engine == "cpsat" or not settings.prune or (settings.engine == "auto" and run.path.size <= SMALL_PLAN)

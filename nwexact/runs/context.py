@@ -29,6 +29,7 @@ class Run:
     rng: np.random.Generator
     v: int | None = None  # the paper's statistic, for the methods that have it
     notes: list[str] = field(default_factory=list)
+    held_bytes: int = 0  # by a whole graph, for as long as its proof runs
     cluster: Cluster | None = None
     chore: Callable[[Budget], bool] | None = None  # a piece of the proof for any thread; false once none is left
     has_branched: threading.Event = field(default_factory=threading.Event)

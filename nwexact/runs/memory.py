@@ -39,7 +39,7 @@ def search_bytes(run: Run) -> float:
 
 def free_bytes(run: Run) -> float:
     """What a proof may fill."""
-    taken = RESERVED_BYTES + search_bytes(run) + _table_bytes(run) + run.kinds.lengths.nbytes
+    taken = RESERVED_BYTES + search_bytes(run) + _table_bytes(run) + run.kinds.lengths.nbytes + run.held_bytes
     return max(_limit(run) - taken, LEAST_PROOF_SHARE * _limit(run))
 
 
