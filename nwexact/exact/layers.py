@@ -17,7 +17,7 @@ from nwexact.exact.lookahead import CAP, Lanes, lanes_of, lookahead, row_width, 
 from nwexact.exact.states import ARC, COST, END, FROM, NODE, PARENT, RANK, WORDS, expand, expand_in_time
 
 POOL_FACTOR = 2
-BYTES_PER_ARC, BYTES_PER_NODE = 40, 100  # of the graph and its guide
+BYTES_PER_ARC, BYTES_PER_NODE = 36, 100  # of the graph and its guide
 BYTES_PER_LANE, BYTES_PER_TIMED_LANE = 2.5, 3.5  # some nodes have a second row; under dates, most
 
 
@@ -87,11 +87,17 @@ def _collect(
     return _keep_up_to(pool, size, top), top
 
 
+def fixed_bytes(pruned: PrunedGraph) -> float:
+    """What a search takes whatever its width."""
+    lane = BYTES_PER_TIMED_LANE if pruned.relaxation.timing else BYTES_PER_LANE
+    per_node = BYTES_PER_NODE + lane * row_width(len(pruned.relaxation.counts))
+    return BYTES_PER_ARC * pruned.arcs + per_node * len(pruned.to_go)
+
+
 def widest(pruned: PrunedGraph, memory: float) -> int:
     """The most states that a layer may have if the search is to fit `memory` bytes. It may be 0."""
-    counts, lane = pruned.relaxation.counts, BYTES_PER_TIMED_LANE if pruned.relaxation.timing else BYTES_PER_LANE
-    fixed = BYTES_PER_ARC * pruned.arcs + len(pruned.to_go) * (BYTES_PER_NODE + lane * row_width(len(counts)))
-    return max(0, int((memory - fixed) / (16 * (WORDS + tally_of(counts).words) + 12 * POOL_FACTOR + 100)))
+    per_state = 16 * (WORDS + tally_of(pruned.relaxation.counts).words) + 12 * POOL_FACTOR + 100
+    return max(0, int((memory - fixed_bytes(pruned)) / per_state))
 
 
 def guide_of(pruned: PrunedGraph, prices: Ints, floor: int, limit: int, budget: Budget) -> Guide:

@@ -17,6 +17,7 @@ from nwexact.exact.cooling import groups_fit, price_groups, tune_softly
 from nwexact.exact.dense import WholeGraph
 from nwexact.exact.graph import PrunedGraph
 from nwexact.exact.handover import EASY_FOR_CPSAT, HARD_FOR_CPSAT, hand_to_cpsat
+from nwexact.exact.layers import fixed_bytes
 from nwexact.exact.prune import prune
 from nwexact.exact.refine import refine, watch_cycles
 from nwexact.exact.relaxation import NEVER, Relaxation
@@ -28,10 +29,9 @@ from nwexact.runs.context import Run
 from nwexact.runs.memory import free_bytes
 
 BYTES_PER_GRAPH_ARC = 250  # while a graph is split and then searched
-BYTES_PER_SEARCHED_ARC = 68  # if it is not split
 FIRST_GRAPH_ARCS = 1_200_000
 WIDE_GAP = 0.015  # at the root; random times leave a third of that
-GRAPH_GROWTH = 3  # when a graph that was cut below the incumbent is used up
+GRAPH_GROWTH, LEAST_GRAPH_GROWTH = 3, 1.05  # when a graph that was cut below the incumbent is used up
 
 # Refinement
 WORTHWHILE_CUTS = 0.07  # of the gap, in a round: while new groups gain so much, the graph is not split
@@ -60,16 +60,16 @@ class Proof:
         if climber.gap > WIDE_GAP * self.board.value and groups_fit(self.run.kinds, self.budget):
             yield from price_groups(climber, split)
             whole = WholeGraph(climber.relaxation)
-        yield from self._close(whole.relaxation, partial(prune, whole), self.most_arcs)
+        yield from self._close(whole.relaxation, partial(prune, whole))
 
     def steps_in_time(self, whole: TimeGraph, guess: Pricing | None) -> Iterator[None]:
         self.climber.head |= {"grain": whole.grain, "horizon": whole.horizon}
         yield from price_times(self.climber, whole, guess, self.most_arcs)
         self.searches.credit = SEARCH_CREDIT * self.budget.used
-        yield from self._close(whole.relaxation, whole.pruned, int(free_bytes(self.run) / BYTES_PER_SEARCHED_ARC))
+        yield from self._close(whole.relaxation, whole.pruned)
 
     def _close(
-        self, relaxation: Relaxation, pruned: Callable[[Ints, int, int, Budget], PrunedGraph | None], most_arcs: int
+        self, relaxation: Relaxation, pruned: Callable[[Ints, int, int, Budget], PrunedGraph | None]
     ) -> Iterator[None]:
         """From the root's prices to the end of the proof, on ever larger parts of the whole graph."""
         climber = self.climber
@@ -87,11 +87,15 @@ class Proof:
             suits_cpsat = self.engine == "cpsat" or (self.engine == "auto" and graph.arcs <= HARD_FOR_CPSAT)
             if suits_cpsat and climber.is_open(graph, self.board.bound):
                 hand_to_cpsat(climber, graph)
-            used_up = self.board.bound > graph.ceiling
-            if not used_up or arcs >= most_arcs:
+            last, arcs = arcs, self._larger(graph, arcs)
+            if self.board.bound <= graph.ceiling or arcs < LEAST_GRAPH_GROWTH * last:
                 return
             del graph
-            arcs = min(GRAPH_GROWTH * arcs, most_arcs)
+
+    def _larger(self, graph: PrunedGraph, arcs: int) -> int:
+        """The arcs of the next graph. One of times may be too large to split, since searches cover so much of it."""
+        searchable = graph.arcs * free_bytes(self.run) / fixed_bytes(graph) if graph.relaxation.timing else 0
+        return int(min(GRAPH_GROWTH * arcs, max(self.most_arcs, searchable)))
 
     def _tighten(self, graph: PrunedGraph, last_gain: int) -> tuple[PrunedGraph, int]:
         """Tune the multipliers for a graph that has just been split. Returns it pruned, and the gain."""

@@ -95,7 +95,7 @@ class Widening:
             if not self._search(graph, self.width).narrowed:
                 break
             if self.width == widest:
-                return (yield from self._branch(graph)) if self._has_time_for_a_tree() else graph
+                return (yield from self._branch(graph)) if self._has_time_for_a_tree() and self._fits(graph) else graph
             yield
             fitting = TIME_MARGIN * budget.left / max(self._last_took, 1e-6)
             if fitting < LEAST_GROWTH:
@@ -107,6 +107,10 @@ class Widening:
     def _is_worth_thinning(self, graph: PrunedGraph) -> bool:
         bound = self.climber.bound
         return self.climber.ceiling - bound < WORTH_THINNING * (graph.ceiling - bound)
+
+    def _fits(self, root: PrunedGraph) -> bool:
+        """Whether every thread has room for a node of the tree, beside its root."""
+        return (1 + most_threads(self.run)) * layers.fixed_bytes(root) < free_bytes(self.run)
 
     def _has_time_for_a_tree(self) -> bool:
         hands = most_threads(self.run) if self.run.cluster is None else FEWEST_NODES
