@@ -18,10 +18,13 @@ from heuristics.timed.timing import Judged, judge
 
 FEWEST_JOBS = 10  # with fewer, the iterated search finds the best order at once, and a proof needs no first prices
 FIRST_WIDTH, GROWTH, WIDEST = 1000, 2.0, 150_000
+FALLS = (0.02, 0.1)  # past the widest, the widths start again from such a share of it
 BEAM_MEMORY_SHARE, BYTES_PER_STATE = 0.5, 300
 PRICING_SHARE, BUILDING_SHARE = 0.4, 0.6  # of the time left, at most
+POLISHING = 1.0  # its time, for each unit that the order took to build
 TAILS, TAIL_JITTER = (0.7, 0.45, 0.25), (0.8, 1.2)  # shares of the order
-BEAM_SHARES, FADING = (0.15, 0.8), 0.5  # of the time; and what is left of earlier gains after each new one
+BEAM_SHARES = (0.15, 0.8)  # of the time
+FADING, LEAST_GAIN = 3, 1e-4  # gains fade as that power of the time used, down to that share of the value
 
 # The first cycle's settings, and the deviations of their logarithms from one cycle to the next
 USUAL = Settings(coldest=0.38, filling=0.99, least_stake=0.08, urgency=2.0)
@@ -39,7 +42,7 @@ class Cycles:
         self._widest = min(WIDEST, int(BEAM_MEMORY_SHARE * memory / (len(kinds.counts) / 4 + BYTES_PER_STATE)))
         self._width = min(FIRST_WIDTH, self._widest)
         self._settings, self._best_built = USUAL, Judged(kinds.size + 1, 0, 0)
-        self._beaming, self._gains = 0.0, np.array([1e-9, 0.0])  # of the beams, and of the iterated search
+        self._beaming, self._gains = 0.0, np.array([10 * LEAST_GAIN, 0.0])  # of the beams, and of the iterated search
 
     @property
     def used(self) -> float:
@@ -47,7 +50,7 @@ class Cycles:
 
     def _rebuilt(self, order: Order, kept: int, settings: Settings, budget: Budget) -> Order:
         """With all but its first `kept` jobs ordered anew; or as it is, if that cannot be done."""
-        rest = rest_of(self.kinds, self.split, self.timing, order, kept)
+        started, rest = budget.used, rest_of(self.kinds, self.split, self.timing, order, kept)
         if len(rest.kinds.counts) < 2 or budget.expired:
             return order
         pricing = find_prices(rest, settings, budget.part(PRICING_SHARE))
@@ -55,7 +58,8 @@ class Cycles:
         if (tail := beam(rest, pricing, self._width, budget.part(BUILDING_SHARE))) is None:
             return order
         head = order[: max(kept, self.iterated.fixed)]  # a beam may break any rule, but the first jobs never move again
-        return self.iterated.polished(np.concatenate([head, tail[~np.isin(tail, head)]]), budget)
+        order = np.concatenate([head, tail[~np.isin(tail, head)]])
+        return self.iterated.polished(order, POLISHING * (budget.used - started), budget)
 
     def _varied(self) -> Settings:
         drift = np.log(np.divide(self._settings, USUAL)) / JITTER + self.rng.normal(size=len(JITTER))
@@ -76,7 +80,9 @@ class Cycles:
             if (len(order) - kept) ** 2 * self.kinds.lengths.itemsize < (1 - BEAM_MEMORY_SHARE) * self.memory:
                 rebuilt = self._rebuilt(order, kept, self._varied(), budget)
                 order = min(rebuilt, order, key=lambda order: judge(self.timing, order))
-        self._width, self._beaming = min(int(GROWTH * self._width), self._widest), self._beaming + budget.used - started
+        self._width, self._beaming = int(GROWTH * self._width), self._beaming + budget.used - started
+        if self._width > self._widest:
+            self._width = max(1, int(self._widest * self.rng.uniform(*FALLS)))
         return order
 
     def open(self, opening: Budget, budget: Budget) -> None:
@@ -87,11 +93,12 @@ class Cycles:
 
     def step(self, budget: Budget) -> None:
         """A cycle, or a run of the iterated search: whichever has had too little time for what it has gained."""
-        share, before = np.clip(self._gains[0] / self._gains.sum(), *BEAM_SHARES), self.best.value
+        gains, before, started = self._gains + LEAST_GAIN, self.best.value, self.used
+        share = np.clip(gains[0] / gains.sum(), *BEAM_SHARES)
         is_iterating = self.kinds.size < FEWEST_JOBS or self._beaming > share * self.used
         judged = judge(self.timing, self.iterated.step(budget) if is_iterating else self._cycle(budget))
+        self._gains *= (started / max(self.used, 1e-9)) ** FADING
         if not judged.broken and judged.value < before:
-            self._gains *= FADING
             self._gains[int(is_iterating)] += 1 - judged.value / before
 
     def keep_going(self, budget: Budget) -> None:

@@ -29,7 +29,7 @@ FRESH_EVERY, MOST_FRESH_JOBS, SHUFFLE = (
 )  # every other run starts with jobs moved by that share of the order
 PENALTY_RISE, PENALTY_FALL, PENALTIES = 1.6, 0.85, (1e-2, 1e6)
 BARRED_LENGTHS = 3
-POLISHING_HEAT, POLISHING_STEPS_PER_JOB = 0.02, 2e5
+POLISHING_HEAT, POLISHING_STEPS_PER_JOB = 0.025, (2e5, 3e6)
 
 
 class TimedSearch:
@@ -118,10 +118,11 @@ class TimedSearch:
         self.used += budget.used - started
         return order
 
-    def polished(self, start: Order, budget: Budget) -> Order:
-        """A short, cool run from an order that was built elsewhere."""
+    def polished(self, start: Order, length: float, budget: Budget) -> Order:
+        """A cool run from an order that was built elsewhere, for about `length` of the budget."""
         self.best.offer(start)
-        return self.run(start, POLISHING_HEAT, 0.0, np.inf, POLISHING_STEPS_PER_JOB * self.timing.size, budget)
+        per_job = np.clip(length * STEPS_PER_UNIT / (NANOSECONDS_PER_STEP * self.timing.size), *POLISHING_STEPS_PER_JOB)
+        return self.run(start, POLISHING_HEAT, 0.0, np.inf, per_job * self.timing.size, budget)
 
     def keep_going(self, budget: Budget) -> None:
         while not budget.expired:
