@@ -45,13 +45,14 @@ class Programme:
             return Outcome(None, ceiling + 1)
         layers = Layers(self.pruned, prices, guide, width)
         credit = credit_of(relaxation, layers.tally)
-        top = highest = (guide.limit - guide.floor) >> guide.shift
+        highest = (guide.limit - guide.floor) >> guide.shift
+        top = highest if as_beam else max(0, relaxation.walk_limit(ceiling, prices) - guide.floor) >> guide.shift
 
         def bound_from(rank: int) -> int:
             return min(relaxation.bound(guide.floor + (rank << guide.shift), prices), ceiling + 1)
 
         def is_narrowed() -> bool:
-            return top < highest and bound_from(top + 1) <= ceiling
+            return bound_from(top + 1) <= ceiling
 
         for placed, weight in enumerate(relaxation.weights.tolist()):
             states, spent = layers.states, layers.states[:, COST].copy()

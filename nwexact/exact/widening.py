@@ -14,7 +14,8 @@ from nwexact.exact.thinning import thinned
 from nwexact.runs.memory import free_bytes, most_threads
 
 FIRST_WIDTH = 1000
-BEAM_WIDTH = 10_000  # a search up to this wide goes on to the last job, for the order that it may find
+# A search up to this wide goes on to the last job, for the order that it may find
+BEAM_WIDTH, TIMED_BEAM_WIDTH = 10_000, 50_000
 TRIAL_GROWTH, FINAL_GROWTH = 1.6, 3  # from one search to the next, between rounds of refinement and after them
 TIME_MARGIN = 0.8  # time grows a little faster than width
 WIDENINGS_IN_SIGHT = 3  # that would close the gap, if each gained what the last did
@@ -50,8 +51,9 @@ class Widening:
         if width < 1:
             return dp.Outcome(None, 0)
         climber = self.climber
-        as_beam = width <= BEAM_WIDTH and not graph.relaxation.timing  # under dates, other beams do that sooner
-        ceiling = climber.ceiling if as_beam else min(climber.ceiling, graph.ceiling)
+        is_timed = graph.relaxation.timing is not None  # its guide is too dear to make twice
+        as_beam = width <= (TIMED_BEAM_WIDTH if is_timed else BEAM_WIDTH)
+        ceiling = climber.ceiling if as_beam or is_timed else min(climber.ceiling, graph.ceiling)
         if not (self._programme and self._programme.is_for(graph, climber.prices, ceiling)):
             self.free_memory()
             self._programme = dp.Programme(graph, climber.prices, ceiling, self.budget)
