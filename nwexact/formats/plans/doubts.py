@@ -9,8 +9,8 @@ from nwexact.formats.plans.totals import size_of
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.tables.header import SAMPLE_ROWS
 from nwexact.formats.tables.stated_units import column_units
-from nwexact.formats.vocabulary.cells import text_of
-from nwexact.formats.vocabulary.headings import is_measure, says, suffix_of
+from nwexact.formats.vocabulary.cells import Measured, text_of
+from nwexact.formats.vocabulary.headings import is_amount, is_measure, says, suffix_of
 from nwexact.shop.units import LONGEST_VALUE, clipped, listed
 
 CODE_DIGITS = 8  # a date as 20270104, or the shortest bar code
@@ -56,6 +56,12 @@ def _by_heading(grid: Grid, column: int) -> bool:
     return role in ("doubtful", "setup", "quantity") or (role == "step" and not re.search(r"\d", name))
 
 
+def _holds_amounts(grid: Grid, column: int) -> bool:
+    """Percentages, prices or weights, as written or as a workbook shows them."""
+    cells = [cell for row in grid.rows[:SAMPLE_ROWS] if (cell := row.cells[column]) is not None]
+    return 2 * sum(isinstance(cell, Measured) or is_amount(text_of(cell)) for cell in cells) > len(cells)
+
+
 def _typical(grid: Grid, column: int) -> float:
     sizes = [size for row in grid.rows[:SAMPLE_ROWS] if (size := size_of(row.cells[column])) > 0]
     return statistics.median_low(sizes) if sizes else 0.0
@@ -67,13 +73,16 @@ def doubts(grid: Grid, columns: list[int]) -> tuple[list[int], dict[int, str]]:
     stated = {*column_units(grid, columns)}
     typical = {column: _typical(grid, column) for column in columns}
     ranked = sorted(size for size in typical.values() if size)
+    amounts = {column for column in columns if _holds_amounts(grid, column)}
+    if len(amounts) == len(columns):  # a format that was laid over the whole table tells nothing
+        amounts.clear()
     for column in columns:
         others = ranked[(len(ranked) - 2) // 2] if len(ranked) > 1 and column not in stated else float("inf")
         texts = [text_of(cell) for cell in grid.column(column)[:SAMPLE_ROWS] if cell is not None]
         are_whole = bool(texts) and all(map(WHOLE.fullmatch, texts))
         digits = CODE_DIGITS if len(set(texts)) > 1 else BAR_CODE_DIGITS
         is_code = are_whole and all(len(text) >= digits or size_of(text) >= 10 ** (digits - 1) for text in texts)
-        if _by_heading(grid, column) or (is_code and typical[column] > CODE_FACTOR * others):
+        if column in amounts or _by_heading(grid, column) or (is_code and typical[column] > CODE_FACTOR * others):
             strong.append(column)
         elif grid.role_of(column) == "unlikely" or (columns[1:] and says(grid.name_of(column), "summary")):
             weak[column] = "by its name"

@@ -72,6 +72,10 @@ class Faulty:
         return self.text
 
 
+class Measured(float):
+    """A number that its workbook shows as a percentage, a price, or in a unit that is not one of time."""
+
+
 def _tidy_text(cell: str) -> str | Faulty | None:
     """Times get plain digits and spaces. Names stay as they are spelt."""
     text = cell.strip(" \t\n\xa0\u2007\u2009\u200b\u202f\u3000")

@@ -149,6 +149,16 @@ def is_measure(word: str) -> bool:
     return "°" in word or _MEASURE.fullmatch(folded(word).strip("()[] ")) is not None
 
 
+def is_amount(text: str) -> bool:
+    """Whether the text is a number with such a unit.
+
+    >>> [is_amount(text) for text in ("95%", "2,5 kg", "12 min", "12")]
+    [True, True, False, False]
+    """
+    match = re.fullmatch(r"[0-9][0-9.,]*\s?([^\s0-9.,]+)", text)
+    return match is not None and is_measure(match[1])
+
+
 def _role(text: str) -> str | None:
     return next((match.lastgroup for pattern in _PATTERNS if (match := pattern.fullmatch(text))), None)
 

@@ -7,12 +7,13 @@ from typing import Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from nwexact.formats.vocabulary.cells import amounts_in
+from nwexact.formats.vocabulary.cells import Measured, amounts_in
+from nwexact.formats.vocabulary.headings import is_amount
 from nwexact.formats.workbooks.page import MOST_ADDED_CELLS, Page
 from nwexact.formats.workbooks.stored import ERROR, error_cell, unsaved_formula
 
 # The file is parsed cell by cell only if it has one of these.
-SIGNS = (b":formula=", b":visibility=", b"-spanned=", b":time-value=", b'value-type="error"')
+SIGNS = (b":formula=", b":visibility=", b"-spanned=", b":time-value=", b'="error"', b'="percentage"', b'="currency"')
 WORD_IN_A_FORMAT = re.compile(rb"<number:text> ?[A-Za-z\x80-\xff]")
 DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -30,7 +31,8 @@ def _meaning(about: dict[str, str], text: str | None) -> Any:
     if match := DURATION.fullmatch(about.get("office:time-value", "")):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
         return datetime.timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
-    return None
+    is_measured = about.get("office:value-type") in ("percentage", "currency") or is_amount(text or "")
+    return Measured(about["office:value"]) if is_measured and about.get("office:value") else None
 
 
 class _Scan:

@@ -5,6 +5,7 @@ import functools
 import re
 
 from nwexact.formats.vocabulary.cells import Faulty
+from nwexact.formats.vocabulary.headings import is_measure
 from nwexact.formats.vocabulary.words import unit_named
 
 ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?)|Err:\d{3}")
@@ -42,6 +43,17 @@ def unit_in_format(number_format: str) -> str | None:
     """
     match = re.fullmatch(r'(?:[#0.,]+|General)[\\ ]*"([^"]+)"', number_format.partition(";")[0])
     return unit_named(match[1]) if match else None
+
+
+@functools.lru_cache(maxsize=256)
+def shows_measure(number_format: str) -> bool:
+    """Whether a format makes its number a percentage, a price, or an amount of something other than time.
+
+    >>> [shows_measure(code) for code in ("0.0%", "[$€-407] 0.00", '0" kg"', '0 "h"', "[$-409]0", "#,##0 _€")]
+    [True, True, True, False, False, False]
+    """
+    codes = re.sub(r"[_*].|\[\$-[^\]]*\]", "", number_format.partition(";")[0])
+    return bool(re.search("[%$€£¥]", codes)) or any(map(is_measure, re.findall(r'"([^"]+)"', codes)))
 
 
 def duration_in(days: float, number_format: str) -> datetime.timedelta | Faulty | None:

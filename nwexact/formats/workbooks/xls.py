@@ -5,8 +5,9 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
+from nwexact.formats.vocabulary.cells import Measured
 from nwexact.formats.workbooks.page import Page
-from nwexact.formats.workbooks.stored import duration_in, error_cell, unit_in_format, unsaved_formula
+from nwexact.formats.workbooks.stored import duration_in, error_cell, shows_measure, unit_in_format, unsaved_formula
 
 RECORD = struct.Struct("<HH")  # its kind and its length
 FORMULA_KIND = 6
@@ -60,6 +61,8 @@ def inspect_xls(data: bytes, pages: list[Page], place: str) -> None:
                     cells[row, column] = unsaved_formula("...")
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and (unit := unit_in_format(formats[cell.xf_index])):
                     units[row, column] = unit
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and shows_measure(formats[cell.xf_index]):
+                    cells[row, column] = Measured(cell.value)
                 elif cell.ctype == xlrd.XL_CELL_DATE:
                     cells[row, column] = duration_in(cell.value, formats[cell.xf_index])
         page.put({at: cell for at, cell in cells.items() if cell is not None}, place)

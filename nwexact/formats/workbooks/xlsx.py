@@ -9,8 +9,16 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from nwexact.formats.vocabulary.cells import Measured
 from nwexact.formats.workbooks.page import Page, column_letters
-from nwexact.formats.workbooks.stored import duration_in, error_cell, placeholder_zero, unit_in_format, unsaved_formula
+from nwexact.formats.workbooks.stored import (
+    duration_in,
+    error_cell,
+    placeholder_zero,
+    shows_measure,
+    unit_in_format,
+    unsaved_formula,
+)
 from nwexact.shop.units import listed
 
 TRUE = ("1", "true")
@@ -22,7 +30,12 @@ UNSAVED_FORMULA = re.compile(FORMULA + rb"(?!\s*" + PREFIX + rb"v>[^<])")
 ZERO_FORMULA = re.compile(FORMULA + rb"\s*" + PREFIX + rb"v>0(\.0)?<")
 NEARLY_A_DAY = re.compile(rb"v>(0\.99999|9\.9999)")
 MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+):([A-Z]+\d+)""")
-CALENDAR_FORMATS = {**dict.fromkeys([14, 15, 16, 17, 27, 28, 29, 30, 31, 36], "yyyy-mm-dd"), 22: "yyyy-mm-dd h:mm"}
+BUILT_IN_FORMATS = {
+    **dict.fromkeys([5, 6, 7, 8, 42, 44], "$0"),
+    **dict.fromkeys([9, 10], "0%"),
+    **dict.fromkeys([14, 15, 16, 17, 27, 28, 29, 30, 31, 36], "yyyy-mm-dd"),
+    22: "yyyy-mm-dd h:mm",
+}
 FIRST_REAL_YEAR = 1932  # any earlier date may be a duration, in either date system
 
 Cell = tuple[int, int]
@@ -108,14 +121,16 @@ class _Scan:
                 self.cells[cell] = duration
             elif unit := unit_in_format(shown_as):
                 self.units[cell] = unit
+            elif shows_measure(shown_as):
+                self.cells.setdefault(cell, Measured(value))
 
 
 def _number_formats(archive: ZipFile, path: str) -> list[str]:
-    """Each style's format. Of the built-in ones, only those for dates and times matter."""
+    """Each style's format. Of the built-in ones, only those for dates, times, percentages and prices matter."""
     styles = ElementTree.fromstring(archive.read(path))
     own = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
     numbers = [style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/{*}xf")]
-    return [own.get(number) or CALENDAR_FORMATS.get(int(number), "h:mm") for number in numbers]
+    return [own.get(number) or BUILT_IN_FORMATS.get(int(number), "h:mm") for number in numbers]
 
 
 def _doubt_zeros(scans: list[_Scan]) -> None:
@@ -145,7 +160,7 @@ def inspect_xlsx(archive: ZipFile, pages: list[Page], place: str) -> None:
     }
     styles = next((path for path in archive.namelist() if path.endswith("styles.xml")), None)
     formats = _number_formats(archive, styles) if styles else []
-    mixes_units = len(set(map(unit_in_format, formats)) - {None}) > 1
+    formats_matter = len(set(map(unit_in_format, formats)) - {None}) > 1 or any(map(shows_measure, formats))
     uncalculated = any(
         setting.get("fullCalcOnLoad") in TRUE or setting.get("calcCompleted") in ("0", "false")
         for setting in book.iterfind("{*}calcPr")
@@ -158,8 +173,8 @@ def inspect_xlsx(archive: ZipFile, pages: list[Page], place: str) -> None:
             (top, left), (bottom, right) = (_position(end.decode()) for end in ends)
             page.merged.append((range(top, bottom + 1), range(left, right + 1)))
         signs = [*SIGNS, UNSAVED_FORMULA, *[ZERO_FORMULA] * uncalculated]
-        if times or mixes_units or any(sign.search(xml) for sign in signs):
-            scans.append(_Scan(page, times, formats if times or mixes_units else []))
+        if times or formats_matter or any(sign.search(xml) for sign in signs):
+            scans.append(_Scan(page, times, formats if times or formats_matter else []))
             scans[-1].run(xml)
     if uncalculated:
         _doubt_zeros(scans)

@@ -166,6 +166,49 @@ def test_units_that_only_the_formats_show_are_converted(saved, shown):
     assert nwexact.read(saved(shown("h", "h"))).times.tolist() == [[5, 9], [2, 3]]
 
 
+YIELDS = [[*HEADER, "Good"], [*RYE, 0.5], [*BUN, 0.75]]
+
+
+def formatted_xlsx(shown_as, columns="D:D"):
+    return xlsx(YIELDS, lambda book, sheet: sheet.set_column(columns, 9, book.add_format({"num_format": shown_as})))
+
+
+def formatted_xls(shown_as):
+    def change(sheet):
+        for number, row in enumerate(YIELDS[1:], start=1):
+            sheet.write(number, 3, row[3], xlwt.easyxf(num_format_str=shown_as))
+
+    return xls([YIELDS[0], RYE, BUN], change)
+
+
+def formatted_ods(kind):
+    cell = f'<table:table-cell office:value-type="{kind}" office:value="{{}}"/>'
+    return ods([YIELDS[0], *([*row[:3], cell.format(row[3])] for row in YIELDS[1:])])
+
+
+@pytest.mark.parametrize(
+    ("write", "shown_as"),
+    [
+        *((formatted_xlsx, code) for code in (9, 44, "0.0%", "#,##0.00 [$€-407]", '0.0 "kg"')),
+        *((formatted_xls, code) for code in ("0%", '"$"#,##0.00')),
+        *((formatted_ods, kind) for kind in ("percentage", "currency")),
+        (str.encode, "Job,Mix,Bake,Good\nRye,5,9,50%\nBun,2,3,75 %\n"),
+    ],
+)
+def test_a_column_shown_as_percentages_prices_or_weights_is_in_doubt(saved, write, shown_as):
+    path = saved(write(shown_as))
+    with pytest.raises(nwexact.InputError, match=r'"Good" may not be a machine.*--ignore "Good"'):
+        nwexact.read(path)
+    assert nwexact.read(path, ignore="Good").times.tolist() == [[5, 9], [2, 3]]
+
+
+def test_such_a_format_is_harmless_over_the_whole_table_or_on_a_named_machine(saved):
+    times = [[5, 9, 0.5], [2, 3, 0.75]]
+    assert nwexact.read(saved(formatted_xlsx(44, "B:D"))).times.tolist() == times
+    assert nwexact.read(saved(formatted_xlsx("#,##0.00 _€"))).times.tolist() == times
+    assert nwexact.read(saved(formatted_xlsx(9)), machines="Mix,Bake,Good").times.tolist() == times
+
+
 def hide_in_xlsx(_, sheet):
     sheet.set_row(2, options={"hidden": True})
     sheet.set_column("C:C", options={"hidden": True})
