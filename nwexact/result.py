@@ -159,6 +159,11 @@ def _shop_of(result: Result) -> Shop:
     return shop_of(result.instance, result.objective).opening_with(result.first)
 
 
+def v_of(result: Result) -> int | None:
+    """The "v" of `to_dict`, without the cost of the rest. Internal to nwexact."""
+    return result._v  # noqa: SLF001 - this module owns the field
+
+
 def solution_of(result: Result) -> Solution:
     """The plain data behind a result. Internal to nwexact."""
     return Solution(

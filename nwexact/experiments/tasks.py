@@ -15,6 +15,7 @@ from nwexact.experiments.warming import warm_up
 from nwexact.instance import Instance, shop_of
 from nwexact.methods.table import METHODS, find_method
 from nwexact.outputs.escaping import encodable
+from nwexact.result import v_of
 from nwexact.shop.data import fingerprint
 from nwexact.solving import SOLVE_SECONDS, solve
 from validation.checker import Broken, Rejected, check_order, evaluate
@@ -120,13 +121,9 @@ def _run(instance: Instance, one: Entrant, record: Record) -> Record:
     if result.interrupted:  # a run that was cut short is not the run that the record describes
         raise KeyboardInterrupt
     order = json.dumps(result.order, separators=(",", ":"))
-    outcome = {
-        "value": result.value,
-        "lower_bound": result.lower_bound,
-        "seconds": result.seconds,
-        "v": result.to_dict()["v"],
-    }
-    return record._replace(job_order=order, **outcome)
+    return record._replace(
+        job_order=order, value=result.value, lower_bound=result.lower_bound, seconds=result.seconds, v=v_of(result)
+    )
 
 
 def perform(task: Task) -> list[Record]:
