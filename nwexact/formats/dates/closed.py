@@ -18,15 +18,15 @@ from nwexact.formats.tables.header import is_comment
 from nwexact.formats.vocabulary.calendar import DAY, are_dates_and_clocks, clock_in, is_date, with_clock
 from nwexact.formats.vocabulary.cells import Row, is_dash, loosely, text_of
 from nwexact.formats.vocabulary.headings import plain, role_of, says, without_unit
-from nwexact.formats.vocabulary.words import any_of
+from nwexact.formats.vocabulary.words import WordPattern, any_of
 from nwexact.shop.units import counted, listed, shown
 from nwexact.system.files import FilePath
 
 _WHEN = rf"(?:closed|down|{any_of('date', 'clock')})"
 _HEADINGS = {
-    "from": re.compile(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('from', 'begins')}( ?{_WHEN})?"),
-    "to": re.compile(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('to', 'ends')}( ?{_WHEN})?"),
-    "date": re.compile(any_of("date")),
+    "from": WordPattern(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('from', 'begins')}( ?{_WHEN})?"),
+    "to": WordPattern(rf"({_WHEN}( {any_of('of')})? ?)?{any_of('to', 'ends')}( ?{_WHEN})?"),
+    "date": WordPattern(any_of("date")),
 }
 _KINDS_BY_ROLE = {"machine": "machine", "step": "machine", "time": "length"}
 

@@ -11,7 +11,7 @@ from heuristics.path import Floats
 from nwexact.errors import InputError
 from nwexact.formats.dates.timeline import MILLISECOND, Timeline
 from nwexact.formats.vocabulary.calendar import DAY, may_be_weekday, time_of_day, weekdays_named
-from nwexact.formats.vocabulary.words import UNSPACED, any_of, unaccented
+from nwexact.formats.vocabulary.words import UNSPACED, WordPattern, any_of, unaccented
 from nwexact.shop.terms import joined_spans
 from nwexact.shop.units import MILLISECONDS, shown
 
@@ -26,7 +26,7 @@ _TO = rf"\s*(?:[-\u2010-\u2015~\u301c]|(?<=\s){any_of('through')}(?=\s)|(?=[{UNS
 _CLOCK, _WORD = r"\d[\d:.h]*(?: ?[ap]\.?m\b\.?)?", rf"(?:(?!(?=[{UNSPACED}]){any_of('through')})[^\W\d])+"
 _MAY_BE_AFTERNOON = re.compile(r"[1-9]([:.]\d\d)?")
 _GROUP = "|".join(f"(?P<{key}>{any_of(key)})" for key in GROUPS_OF_DAYS)
-_ITEM = re.compile(
+_ITEM = WordPattern(
     rf"(?:(?P<opens>{_CLOCK}){_TO}(?P<closes>{_CLOCK})|(?:{_GROUP})\b|(?P<first>{_WORD})\.?(?:{_TO}(?P<last>{_WORD}))?)"
     rf"(?:[\s.,:&+/]|(?:and|{any_of('date_filler')})\b)*"
 )

@@ -10,6 +10,7 @@ from nwexact.formats.vocabulary.words import (
     LONGEST_HEADING,
     REMEMBERED_TEXTS,
     UNSPACED,
+    WordPattern,
     any_of,
     folded,
     holding,
@@ -55,20 +56,20 @@ def _one_of(roles: dict[str, str]) -> str:
 
 _AFTER = rf"{_JOIN}{_QUALIFIER}| {any_of('of')} {_JOB}| [dwr] ?j"
 _PATTERNS = (  # the first that fits gives the role
-    re.compile(_one_of(_ROLES)),
-    re.compile(rf"(?:{_QUALIFIER}{_JOIN}){{0,2}}?{_one_of(_QUALIFIED_ROLES)}(?:{_AFTER}){{0,2}}"),
-    re.compile(_one_of(_LAST_ROLES)),
+    WordPattern(_one_of(_ROLES)),
+    WordPattern(rf"(?:{_QUALIFIER}{_JOIN}){{0,2}}?{_one_of(_QUALIFIED_ROLES)}(?:{_AFTER}){{0,2}}"),
+    WordPattern(_one_of(_LAST_ROLES)),
 )
-_SETUP_OF = re.compile(rf"{_SETUP}(?: on | for | |(?<=[{UNSPACED}]))(.+)|(.+?)(?: |(?=[{UNSPACED}])){_SETUP}")
-_RUN_OF = re.compile(rf"(?:{_ROLES['time']}) (?P<before>.+)|(?P<after>.+?) (?:{_ROLES['time']})")
-_TOTAL, _SUBTOTAL = re.compile(holding("total", "subtotal")), re.compile(holding("subtotal"))
+_SETUP_OF = WordPattern(rf"{_SETUP}(?: on | for | |(?<=[{UNSPACED}]))(.+)|(.+?)(?: |(?=[{UNSPACED}])){_SETUP}")
+_RUN_OF = WordPattern(rf"(?:{_ROLES['time']}) (?P<before>.+)|(?P<after>.+?) (?:{_ROLES['time']})")
+_TOTAL, _SUBTOTAL = WordPattern(holding("total", "subtotal")), WordPattern(holding("subtotal"))
 _BRACKETS = re.compile(r"\s*[(\[{【]([^()\[\]{}【】]+)[)\]}】]")
 _PLURAL_S = re.compile(r"(hour|minute|second|day)\(s\)", re.IGNORECASE)
-_TRAILING = re.compile(rf"(.+?)(?:[\s_,:/-]+{any_of('in')})?[\s_,:/-]+([^\W\d_]+)\.?", re.IGNORECASE)
+_TRAILING = WordPattern(rf"(.+?)(?:[\s_,:/-]+{any_of('in')})?[\s_,:/-]+([^\W\d_]+)\.?", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"(.*[a-z](?=[A-Z])|.+(?=[分小]))([A-Z][a-z]+|[分小][钟鐘时時])")  # "BakeHours"
 _BEFORE_UNIT = re.compile(rf"^(?:(?:{_TIME} )?{any_of('in')} |decimal )", re.IGNORECASE)
 _PER_PIECE = re.compile(rf"\s*(?:/|\b{any_of('per')}\b)[^/]*$", re.IGNORECASE)
-_MEASURE = re.compile(any_of("measure"))
+_MEASURE = WordPattern(any_of("measure"))
 _NAMES_TOO = ("second", "day", "week", "tag", "dag", "jam", "ore", "segundo", "seconde")  # "Coat second", "Fill jam"
 _OPENERS = ("std", "sec", "min", "hour")  # "Std time", "Sec op", "Min cure", "Hour meter"
 _WORDS_TOO = ("std", "sec", "d", "m", "s", "u", "sa")  # "Baker's oven"

@@ -38,6 +38,23 @@ def words_by_language(key: str) -> dict[str, list[str]]:
     return {name: list(map(folded, language[key])) for name, language in _LANGUAGES.items() if key in language}
 
 
+class WordPattern:
+    """A pattern that is compiled on first use. Those with words of every language would slow each start."""
+
+    def __init__(self, pattern: str, flags: int = 0) -> None:
+        self._source = pattern, flags
+
+    @functools.cached_property
+    def _compiled(self) -> re.Pattern[str]:
+        return re.compile(*self._source)
+
+    def match(self, text: str, position: int = 0) -> re.Match[str] | None:
+        return self._compiled.match(text, position)
+
+    def fullmatch(self, text: str) -> re.Match[str] | None:
+        return self._compiled.fullmatch(text)
+
+
 def any_of(*keys: str) -> str:
     """A pattern for the words under `keys`."""
     return "(?:" + "|".join(map(re.escape, sorted(set(words(*keys)), key=lambda word: (-len(word), word)))) + ")"
