@@ -307,11 +307,12 @@ def test_messages_are_short(read, form):
 
 def expected_runs():
     file = SHARED / "sheets" / "expected.csv"
-    return list(csv.DictReader(file.read_text(encoding="utf-8").splitlines())) if file.exists() else []
+    runs = csv.DictReader(file.read_text(encoding="utf-8").splitlines()) if file.exists() else []
+    return [pytest.param(run, id=f"{run['file']} {run['options']}".strip()) for run in runs]
 
 
 @needs_shared
-@pytest.mark.parametrize("run", expected_runs(), ids=lambda run: f"{run['file']} {run['options']}".strip())
+@pytest.mark.parametrize("run", expected_runs())
 def test_the_shared_sheets(run, capsys, monkeypatch):
     monkeypatch.chdir(SHARED / "sheets")
     done = run_cli(capsys, "solve", run["file"], *shlex.split(run["options"]), "--json")
