@@ -1,6 +1,5 @@
 """What the names in a from-to table stand for: products, families, the idle line or any product."""
 
-import re
 from collections.abc import Mapping
 
 from nwexact.errors import InputError
@@ -10,12 +9,12 @@ from nwexact.formats.plans.lots import Families
 from nwexact.formats.tables.grid import Grid
 from nwexact.formats.vocabulary.cells import loosely
 from nwexact.formats.vocabulary.headings import plain
-from nwexact.formats.vocabulary.words import holding, words
+from nwexact.formats.vocabulary.words import WordPattern, holding, words
 from nwexact.shop.units import clipped, listed
 
 IDLE = ("start", "idle", "initial", "none")
 ANYTHING = ("*", *words("anything"))
-ABOUT_FAMILIES = re.compile(holding("family"))
+ABOUT_FAMILIES = WordPattern(holding("family"))
 
 
 def names_families(grid: Grid, entries: list[Entry], is_list: bool, catalogue: Catalogue) -> bool:

@@ -30,7 +30,7 @@ _ITEM = WordPattern(
     rf"(?:(?P<opens>{_CLOCK}){_TO}(?P<closes>{_CLOCK})|(?:{_GROUP})\b|(?P<first>{_WORD})\.?(?:{_TO}(?P<last>{_WORD}))?)"
     rf"(?:[\s.,:&+/]|(?:and|{any_of('date_filler')})\b)*"
 )
-_ACROSS_DAYS = re.compile(rf"(?P<first>{_WORD})\.? (?P<opens>{_CLOCK}){_TO}(?P<last>{_WORD})\.? (?P<closes>{_CLOCK})")
+_ACROSS_DAYS = WordPattern(rf"(?P<first>{_WORD})\.? (?P<opens>{_CLOCK}){_TO}(?P<last>{_WORD})\.? (?P<closes>{_CLOCK})")
 
 
 def _unreadable(part: str, piece: str) -> InputError:
@@ -104,7 +104,7 @@ def _shifts_in(part: str, names: set[str]) -> Iterator[tuple[timedelta, timedelt
     items, days, has_hours = _items(part), list[int](), False
     weekdays = weekdays_named(names) or _weekdays(items, part)
     for item in items:
-        if item.re is _ACROSS_DAYS:
+        if item["first"] and item["opens"]:  # only a stretch across days has both
             yield _across_days(item, weekdays, part)
         elif not item["opens"]:
             days, has_hours = [*([] if has_hours else days), *_days(item, weekdays, part)], False
